@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.20)
+project(schurstep VERSION 0.1.0 LANGUAGES C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+option(BUILD_SHARED_LIBS "Build a shared library" ON)
+option(BUILD_TESTING "Build the tests" ON)
+
+find_package(OpenMP)
+find_package(SUNDIALS REQUIRED)
+find_package(LAPACK REQUIRED)
+
+add_subdirectory(src)
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(test)
+endif()

@@ -1,0 +1,138 @@
+/* schurstep: exponential Runge-Kutta integration of y' = A y + F(t, y).
+ *
+ * Calls take SUNDIALS' types and return ARKODE's flags: zero is success, a positive flag is news and a
+ * negative one is a failure. Where ARKStep has a call, ours has the same suffix, arguments and meaning.
+ * Every call returns ARK_MEM_NULL for a NULL handle, ARK_ILL_INPUT for a bad argument and ARK_MEM_FAIL when
+ * memory runs out. A failure comes with a message, and leaves the last good state in place.
+ *
+ * One handle serves one thread at a time; different handles are independent. */
+#ifndef SCHURSTEP_SCHURSTEP_H
+#define SCHURSTEP_SCHURSTEP_H
+
+#include <arkode/arkode.h>
+#include <stdio.h>
+#include <sundials/sundials_matrix.h>
+#include <sundials/sundials_nvector.h>
+
+#if defined(__GNUC__)
+#define SCHURSTEP_EXPORT __attribute__((visibility("default")))
+#else
+#define SCHURSTEP_EXPORT
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct SchurStepMem_* SchurStepMem;
+
+/** How the functions of A are computed. */
+typedef enum {
+  SCHURSTEP_FORM_AUTO = 0,  /**< The cheapest form that treats all of A exactly. The default. */
+  SCHURSTEP_FORM_SPLIT = 1, /**< A = U (D + S) U*, with D exact and the triangle S explicit. */
+  SCHURSTEP_FORM_SCHUR = 2, /**< A Schur basis, decoupled into blocks that are each exact. */
+  SCHURSTEP_FORM_MATRIX = 3 /**< Dense phi matrices, computed again for each step size. */
+} SchurStepForm;
+
+/** Receives every error and warning (flag ARK_WARNING). The arguments are those of ARKODE 6's handler. */
+typedef void (*SchurStepErrHandlerFn)(int flag, const char* module, const char* function, char* message,
+                                      void* data);
+
+/* ---- Life cycle ---- */
+
+/** Creates an integrator for y' = A y + F(t, y), y(t0) = y0.
+ *  @param F   May be NULL, meaning zero. It returns 0, a positive value to ask for a shorter step, or a
+ *             negative value to stop the run.
+ *  @param A   Dense, band or sparse; NULL means zero. It is copied, as y0 is.
+ *  @return The handle, or NULL after a message on stderr. */
+SCHURSTEP_EXPORT SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y0,
+                                              SUNContext ctx);
+
+/** Frees the integrator and sets *mem to NULL. */
+SCHURSTEP_EXPORT void SchurStepFree(SchurStepMem* mem);
+
+/** Advances the solution towards `tout`. The first call factors A and fixes the direction of time.
+ *  @param[out] yout   Shaped like y0; receives y(*tret), or the last good state after a failure.
+ *  @param[out] tret   The time of `yout`.
+ *  @param[in]  itask  ARK_NORMAL to step past `tout` and interpolate, or ARK_ONE_STEP to take one step.
+ *  @retval ARK_TSTOP_RETURN   The stop time was reached, and is cleared.
+ *  @retval ARK_TOO_CLOSE      `tout` is t0, on the first call.
+ *  @retval ARK_TOO_MUCH_WORK  The step limit was reached; calling again goes on.
+ *  @retval ARK_TOO_MUCH_ACC   The tolerances are below rounding.
+ *  @retval ARK_ERR_FAILURE    No step passed the error test, or the solution overflowed.
+ *  @retval ARK_LSETUP_FAIL    A could not be factored.
+ *  @retval ARK_RHSFUNC_FAIL, ARK_REPTD_RHSFUNC_ERR, ARK_UNREC_RHSFUNC_ERR  F failed, or was not finite. */
+SCHURSTEP_EXPORT int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealtype* tret,
+                                     int itask);
+
+/** The k-th derivative of the exponential dense output at a time within the last step.
+ *  @retval ARK_BAD_T    `t` is outside that step.
+ *  @retval ARK_BAD_DKY  `dky` is NULL or has another shape. */
+SCHURSTEP_EXPORT int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky);
+
+/* ---- Options ---- */
+
+/** "ERK54" (the default), "ERK43ZB" or "ERK32ZB"; or, for fixed steps only, "ERK4HO5", "ERK4K", "ERK4CM" or
+ *  "EULER". */
+SCHURSTEP_EXPORT int SchurStepSetMethod(SchurStepMem mem, const char* name);
+SCHURSTEP_EXPORT int SchurStepSetForm(SchurStepMem mem, SchurStepForm form);
+SCHURSTEP_EXPORT int SchurStepSetUserData(SchurStepMem mem, void* user_data);
+
+/** A step passes if the RMS of error_i / (reltol |y_i| + abstol_i) is at most 1. Defaults: 1e-4, 1e-9. */
+SCHURSTEP_EXPORT int SchurStepSStolerances(SchurStepMem mem, sunrealtype reltol, sunrealtype abstol);
+SCHURSTEP_EXPORT int SchurStepSVtolerances(SchurStepMem mem, sunrealtype reltol, N_Vector abstol);
+
+/** Takes steps of size `h`, with no error test; 0 restores adaptivity. Its sign is the direction of time. */
+SCHURSTEP_EXPORT int SchurStepSetFixedStep(SchurStepMem mem, sunrealtype h);
+/** The first step after creation or a reset; 0 has it estimated. */
+SCHURSTEP_EXPORT int SchurStepSetInitStep(SchurStepMem mem, sunrealtype h);
+/** Bounds on |h| for adaptive steps; 0 or less lifts the bound. */
+SCHURSTEP_EXPORT int SchurStepSetMinStep(SchurStepMem mem, sunrealtype hmin);
+SCHURSTEP_EXPORT int SchurStepSetMaxStep(SchurStepMem mem, sunrealtype hmax);
+/** Steps allowed in one SchurStepEvolve; 0 restores 500, and a negative value lifts the limit. */
+SCHURSTEP_EXPORT int SchurStepSetMaxNumSteps(SchurStepMem mem, long int steps);
+/** Failed error tests allowed in one step; 0 or less restores the default. */
+SCHURSTEP_EXPORT int SchurStepSetMaxErrTestFails(SchurStepMem mem, int failures);
+/** No step crosses `tstop`, and F is never called beyond it. */
+SCHURSTEP_EXPORT int SchurStepSetStopTime(SchurStepMem mem, sunrealtype tstop);
+SCHURSTEP_EXPORT int SchurStepClearStopTime(SchurStepMem mem);
+
+/* ---- Messages ---- */
+
+/** Sends messages to `handler`; NULL sends them to the error file again. */
+SCHURSTEP_EXPORT int SchurStepSetErrHandlerFn(SchurStepMem mem, SchurStepErrHandlerFn handler, void* data);
+/** The file for messages, stderr at first; NULL silences them. */
+SCHURSTEP_EXPORT int SchurStepSetErrFile(SchurStepMem mem, FILE* file);
+/** The message of the last failure, or "". It is valid until the next call on `mem`. */
+SCHURSTEP_EXPORT const char* SchurStepGetLastError(SchurStepMem mem);
+/** The name of a flag, such as "ARK_ILL_INPUT". The caller frees it with free(), as with ARKStep. */
+SCHURSTEP_EXPORT char* SchurStepGetReturnFlagName(long int flag);
+
+/* ---- Statistics ---- */
+
+SCHURSTEP_EXPORT int SchurStepGetNumSteps(SchurStepMem mem, long int* steps);
+SCHURSTEP_EXPORT int SchurStepGetNumStepAttempts(SchurStepMem mem, long int* attempts);
+SCHURSTEP_EXPORT int SchurStepGetNumErrTestFails(SchurStepMem mem, long int* failures);
+/** Calls of F (or fe), and of fi. */
+SCHURSTEP_EXPORT int SchurStepGetNumRhsEvals(SchurStepMem mem, long int* fe_evals, long int* fi_evals);
+/** How often A was planned and factored, and the wall-clock seconds that took in all. */
+SCHURSTEP_EXPORT int SchurStepGetNumFactorizations(SchurStepMem mem, long int* factorizations);
+SCHURSTEP_EXPORT int SchurStepGetSetupTime(SchurStepMem mem, sunrealtype* seconds);
+SCHURSTEP_EXPORT int SchurStepGetActualInitStep(SchurStepMem mem, sunrealtype* h);
+SCHURSTEP_EXPORT int SchurStepGetLastStep(SchurStepMem mem, sunrealtype* h);
+/** The step that will be tried next. */
+SCHURSTEP_EXPORT int SchurStepGetCurrentStep(SchurStepMem mem, sunrealtype* h);
+/** The end of the last step, which may lie beyond the last output. */
+SCHURSTEP_EXPORT int SchurStepGetCurrentTime(SchurStepMem mem, sunrealtype* t);
+SCHURSTEP_EXPORT int SchurStepGetErrWeights(SchurStepMem mem, N_Vector weights);
+SCHURSTEP_EXPORT int SchurStepGetEstLocalErrors(SchurStepMem mem, N_Vector errors);
+/** Prints every statistic, as a table or as one line of CSV. */
+SCHURSTEP_EXPORT int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format);
+/** Prints which form was chosen, why, and what it cost. Before the first step it makes the plan. */
+SCHURSTEP_EXPORT int SchurStepPrintPlan(SchurStepMem mem, FILE* out);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

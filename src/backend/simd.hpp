@@ -1,0 +1,67 @@
+// Run-time choice of instruction set. A kernel is written once, as a generic lambda, and compiled for each.
+#pragma once
+
+#include <cstring>
+#include <type_traits>
+
+namespace schurstep {
+
+/// In rising order: a processor that runs one runs those before it.
+enum class Isa { baseline, avx2, avx512 };
+
+/// The widest instruction set that this processor runs.
+inline Isa best_isa() {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return Isa::avx512;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return Isa::avx2;
+#endif
+  return Isa::baseline;
+}
+
+/// One SIMD register of `Width` doubles.
+template <int Width>
+struct Lanes {
+  static constexpr int kWidth = Width;
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias.
+  typedef double Pack __attribute__((vector_size(Width * sizeof(double))));
+
+  [[gnu::always_inline]] static Pack load(const double* from) {
+    Pack pack;
+    std::memcpy(&pack, from, sizeof pack);
+    return pack;
+  }
+  [[gnu::always_inline]] static void store(double* to, const Pack& pack) {
+    std::memcpy(to, &pack, sizeof pack);
+  }
+  [[gnu::always_inline]] static double sum(const Pack& pack) {
+    double total = 0;
+    for (int lane = 0; lane < Width; ++lane) total += pack[lane];
+    return total;
+  }
+};
+
+namespace detail {
+#if defined(__x86_64__)
+template <class Kernel>
+[[gnu::target("avx512f,avx512dq,fma"), gnu::flatten]] auto run_avx512(const Kernel& kernel) {
+  return kernel(Lanes<8>{});
+}
+template <class Kernel>
+[[gnu::target("avx2,fma"), gnu::flatten]] auto run_avx2(const Kernel& kernel) {
+  return kernel(Lanes<4>{});
+}
+#endif
+}  // namespace detail
+
+/// Calls `kernel(Lanes<W>{})` with it and all that it calls inlined into code for `isa`.
+/// The kernel may use the packs of its argument's type, or plain loops that the compiler vectorises.
+template <class Kernel>
+auto vectorised([[maybe_unused]] Isa isa, const Kernel& kernel) {
+#if defined(__x86_64__)
+  if (isa == Isa::avx512) return detail::run_avx512(kernel);
+  if (isa == Isa::avx2) return detail::run_avx2(kernel);
+#endif
+  return kernel(Lanes<2>{});
+}
+
+}  // namespace schurstep

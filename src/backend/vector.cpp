@@ -1,0 +1,171 @@
+#include "backend/vector.hpp"
+
+#include <nvector/nvector_manyvector.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/error.hpp"
+#include "backend/simd.hpp"
+
+namespace schurstep {
+namespace {
+
+bool is_many(N_Vector v) { return v->ops->nvgetvectorid && N_VGetVectorID(v) == SUNDIALS_NVEC_MANYVECTOR; }
+
+/// Whether `test` holds for every vector below `v` that is not itself a ManyVector, in order.
+template <class Test>
+bool all_leaves(N_Vector v, const Test& test) {
+  if (!is_many(v)) return test(v);
+  for (sunindextype i = 0; i < N_VGetNumSubvectors_ManyVector(v); ++i) {
+    if (!all_leaves(N_VGetSubvector_ManyVector(v, i), test)) return false;
+  }
+  return true;
+}
+
+/// Device vectors have a host array too, but it is only a staging copy.
+bool lives_on_host(N_Vector v) {
+  if (!v->ops->nvgetarraypointer) return false;
+  return !v->ops->nvgetdevicearraypointer || !N_VGetDeviceArrayPointer(v);
+}
+
+bool accepts_our_array(N_Vector v) {
+  return lives_on_host(v) && v->ops->nvcloneempty && v->ops->nvsetarraypointer;
+}
+
+void check_operations(N_Vector v) {
+  require(v && v->ops, "the vector is NULL");
+  const auto& ops = *v->ops;
+  require(ops.nvclone && ops.nvdestroy && ops.nvgetlength && ops.nvconst && ops.nvlinearsum && ops.nvscale &&
+              ops.nvabs && ops.nvinv && ops.nvaddconst && ops.nvmin && ops.nvwrmsnorm,
+          "the vector lacks one of the required operations: Clone, Destroy, GetLength, Const, LinearSum, "
+          "Scale, Abs, Inv, AddConst, Min, WrmsNorm");
+}
+
+bool same_shape(N_Vector a, N_Vector b) {
+  if (!b || !b->ops || !b->ops->nvgetlength || N_VGetLength(a) != N_VGetLength(b)) return false;
+  if (a->ops->nvgetvectorid && (!b->ops->nvgetvectorid || N_VGetVectorID(a) != N_VGetVectorID(b)))
+    return false;
+  if (!is_many(a))
+    return !lives_on_host(a) || a->ops->nvgetcommunicator || !N_VGetArrayPointer(a) || N_VGetArrayPointer(b);
+  const sunindextype count = N_VGetNumSubvectors_ManyVector(a);
+  if (count != N_VGetNumSubvectors_ManyVector(b)) return false;
+  for (sunindextype i = 0; i < count; ++i) {
+    if (!same_shape(N_VGetSubvector_ManyVector(a, i), N_VGetSubvector_ManyVector(b, i))) return false;
+  }
+  return true;
+}
+
+/// The sum over i of (x_i y_i)^Power.
+template <int Power>
+double sum_of_products(const double* x, const double* y, Index n) {
+  return vectorised(best_isa(), [=](auto lanes) {
+    using L = decltype(lanes);
+    typename L::Pack partial{};
+    Index i = 0;
+    for (; i + L::kWidth <= n; i += L::kWidth) {
+      const typename L::Pack product = L::load(x + i) * L::load(y + i);
+      partial += Power == 1 ? product : product * product;
+    }
+    double total = L::sum(partial);
+    for (; i < n; ++i) total += Power == 1 ? x[i] * y[i] : (x[i] * y[i]) * (x[i] * y[i]);
+    return total;
+  });
+}
+
+bool reduces_locally(const Vector& x) { return x.has_array() && !x.distributed(); }
+
+}  // namespace
+
+Vector::Vector(Index size) : storage_(size), data_(storage_.data()), size_(size), global_size_(size) {}
+
+Vector::Vector(N_Vector model) {
+  check_operations(model);
+  size_ = global_size_ = N_VGetLength(model);
+  distributed_ = model->ops->nvgetcommunicator != nullptr;
+  const bool gathered = is_many(model) && all_leaves(model, accepts_our_array);
+  handle_.reset(gathered ? N_VCloneEmpty(model) : N_VClone(model));
+  if (!handle_) throw Error(ARK_MEM_FAIL, "out of memory: the vector could not be cloned");
+  if (gathered) {
+    storage_.resize(size_);
+    double* next = data_ = storage_.data();
+    all_leaves(handle(), [&next](N_Vector leaf) {
+      N_VSetArrayPointer(next, leaf);
+      next += N_VGetLength(leaf);
+      return true;
+    });
+    return;
+  }
+  has_array_ = lives_on_host(model) && (distributed_ ? model->ops->nvl1normlocal != nullptr
+                                                     : N_VGetArrayPointer(handle()) != nullptr);
+  if (has_array_) data_ = N_VGetArrayPointer(handle());
+  if (has_array_ && distributed_) {
+    // SUNDIALS 6.4 has no generic call for the local length.
+    N_VConst(1, handle());
+    size_ = std::lround(N_VL1NormLocal(handle()));
+  }
+  fill(0);
+}
+
+Vector Vector::clone() const { return handle_ ? Vector(handle()) : Vector(size_); }
+
+std::vector<Vector> Vector::clones(Index count) const {
+  std::vector<Vector> vectors(count);
+  for (Vector& vector : vectors) vector = clone();
+  return vectors;
+}
+
+bool Vector::matches(N_Vector other) const { return same_shape(handle(), other); }
+
+void Vector::fill(double value) {
+  if (has_array_) {
+    std::fill_n(data_, size_, value);
+  } else {
+    N_VConst(value, handle());
+  }
+}
+
+void Vector::assign(const Vector& from) {
+  if (this == &from) return;
+  if (has_array_) {
+    std::copy_n(from.data_, size_, data_);
+  } else {
+    assign(from.handle());
+  }
+}
+
+void Vector::assign(N_Vector from) { N_VScale(1, from, handle()); }
+
+void Vector::copy_to(N_Vector to) const { N_VScale(1, handle(), to); }
+
+void Vector::assign_sum(double a, const Vector& x, double b, const Vector& y) {
+  if (!has_array_) {
+    N_VLinearSum(a, x.handle(), b, y.handle(), handle());
+    return;
+  }
+  vectorised(best_isa(), [a, b, n = size_, out = data_, u = x.data_, v = y.data_](auto lanes) {
+    using L = decltype(lanes);
+    Index i = 0;
+    for (; i + L::kWidth <= n; i += L::kWidth) L::store(out + i, a * L::load(u + i) + b * L::load(v + i));
+    for (; i < n; ++i) out[i] = a * u[i] + b * v[i];
+  });
+}
+
+double wrms_norm(const Vector& x, const Vector& weights) {
+  if (!reduces_locally(x)) return N_VWrmsNorm(x.handle(), weights.handle());
+  return std::sqrt(sum_of_products<2>(x.data(), weights.data(), x.size()) / static_cast<double>(x.size()));
+}
+
+double dot(const Vector& x, const Vector& y) {
+  if (reduces_locally(x)) return sum_of_products<1>(x.data(), y.data(), x.size());
+  require(x.handle()->ops->nvdotprod != nullptr, "the vector lacks the operation DotProd");
+  return N_VDotProd(x.handle(), y.handle());
+}
+
+bool all_finite(const Vector& x, Vector& scratch) {
+  // 0 x is NaN exactly where x is not finite. A sum carries that along; N_VMaxNorm would skip it.
+  scratch.assign_sum(0, x, 0, x);
+  return wrms_norm(scratch, scratch) == 0;
+}
+
+}  // namespace schurstep

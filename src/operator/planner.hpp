@@ -1,0 +1,37 @@
+// Chooses a form for A and builds its operator.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "backend/matrix.hpp"
+#include "operator/operator.hpp"
+
+namespace schurstep {
+
+enum class Form { automatic, split, schur, matrix };
+
+struct PlanRequest {
+  std::shared_ptr<const Matrix> matrix;  ///< A
+  Form form = Form::automatic;
+  /// The relative accuracy that the run asks for.
+  double tolerance = 1e-4;
+  /// The length of time that the plan is known to be needed for; negative if time runs backward.
+  double horizon = 1;
+  bool fixed_step = false;
+};
+
+struct Plan {
+  std::unique_ptr<Operator> op;
+  /// For SchurStepPrintPlan: the form in a line, then the reasons for it in whole lines.
+  std::string form;
+  std::string reasons;
+  /// The driver plans again once the run outlasts `valid_for`, or asks for a tolerance below `accuracy`.
+  double valid_for = kInfinity;
+  double accuracy = 0;
+};
+
+/// Throws Error if LAPACK fails, or if the form that was asked for cannot serve.
+Plan make_plan(const PlanRequest& request);
+
+}  // namespace schurstep
