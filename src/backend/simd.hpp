@@ -18,12 +18,15 @@ inline Isa best_isa() {
   return Isa::baseline;
 }
 
+using Pack2 [[gnu::vector_size(16)]] = double;
+using Pack4 [[gnu::vector_size(32)]] = double;
+using Pack8 [[gnu::vector_size(64)]] = double;
+
 /// One SIMD register of `Width` doubles.
 template <int Width>
 struct Lanes {
   static constexpr int kWidth = Width;
-  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias.
-  typedef double Pack __attribute__((vector_size(Width * sizeof(double))));
+  using Pack = std::conditional_t<Width == 8, Pack8, std::conditional_t<Width == 4, Pack4, Pack2>>;
 
   [[gnu::always_inline]] static Pack load(const double* from) {
     Pack pack;
