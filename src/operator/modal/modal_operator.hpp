@@ -1,0 +1,18 @@
+// The operator of every form that has a basis: A = V B inv(V), with phi functions of the blocks of B.
+#pragma once
+
+#include <functional>
+
+#include "operator/factorization.hpp"
+#include "operator/operator.hpp"
+
+namespace schurstep {
+
+/// Adds S x to `out`, in modal coordinates. The two do not overlap.
+using Coupling = std::function<void(const double* x, double* out)>;
+
+/// The modal size may differ from the size of the vectors. With a coupling, A = V (B + S) inv(V) and S is
+/// treated explicitly, as a part of F: slot 1 gains S y, and the slot of row r gains S (row_r - y).
+std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupling coupling = {});
+
+}  // namespace schurstep
