@@ -1,9 +1,27 @@
+# The objects, with the internal headers on their include path. The tests link these.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(schurstep_objects OBJECT ${sources})
-set_target_properties(schurstep_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-target_include_directories(schurstep_objects PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_compile_options(schurstep_objects PUBLIC -Wall -Wextra -Wshadow -Wno-psabi)
-target_link_libraries(schurstep_objects PUBLIC SUNDIALS::arkode SUNDIALS::nvecmanyvector LAPACK::LAPACK)
+set_target_properties(schurstep_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
+                                                   VISIBILITY_INLINES_HIDDEN ON)
+target_include_directories(schurstep_objects PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+target_compile_definitions(schurstep_objects PUBLIC ${schurstep_definitions})
+target_link_libraries(schurstep_objects PUBLIC ${schurstep_public_libraries} ${schurstep_private_libraries})
+if(SCHURSTEP_WITH_OPENMP)
+  target_link_libraries(schurstep_objects PUBLIC OpenMP::OpenMP_CXX)
+endif()
 
-add_library(schurstep)
-target_link_libraries(schurstep PRIVATE schurstep_objects)
+# The library, with the C API alone. Before 1.0, a minor version may change the ABI.
+add_library(schurstep $<TARGET_OBJECTS:schurstep_objects>)
+add_library(schurstep::schurstep ALIAS schurstep)
+set_target_properties(schurstep PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} INSTALL_RPATH_USE_LINK_PATH ON)
+target_include_directories(schurstep INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(schurstep PUBLIC ${schurstep_public_libraries}
+                                PRIVATE ${schurstep_private_libraries} ${schurstep_runtime_libraries})
+
+if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+  target_link_options(schurstep PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
+  set_target_properties(schurstep PROPERTIES LINK_DEPENDS ${exports})
+endif()

@@ -1,16 +1,31 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-# Each folder of *_test.cpp files is one program, named <folder>_tests.
-file(GLOB tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
-list(TRANSFORM tests REPLACE "/.*" "" OUTPUT_VARIABLE folders)
-list(REMOVE_DUPLICATES folders)
-foreach(folder IN LISTS folders)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+# Builds the sources of `folder` into the GoogleTest program <folder>_tests, linked to the further arguments.
+function(schurstep_add_gtest folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/test/${folder}/*.cpp
+                                      ${PROJECT_SOURCE_DIR}/test/${folder}/*.c)
   add_executable(${folder}_tests ${sources})
-  target_include_directories(${folder}_tests PRIVATE .)
-  target_compile_options(${folder}_tests PRIVATE -O1)
-  target_link_libraries(${folder}_tests PRIVATE schurstep_objects GTest::gtest_main GTest::gmock
-                        SUNDIALS::nvecserial SUNDIALS::nvecopenmp SUNDIALS::nvecpthreads)
-  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST)
+  target_include_directories(${folder}_tests PRIVATE ${PROJECT_SOURCE_DIR}/test)
+  # Tests take longer to optimise than to run.
+  target_compile_options(${folder}_tests PRIVATE $<$<CONFIG:Release,RelWithDebInfo>:-O1>)
+  target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
+  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES ${schurstep_test_properties})
+endfunction()
+
+foreach(module SUNDIALS::nvecopenmp SUNDIALS::nvecpthreads)
+  if(NOT TARGET ${module})
+    message(FATAL_ERROR "The tests need ${module}. Build SUNDIALS with -DENABLE_OPENMP=ON -DENABLE_PTHREAD=ON, "
+                        "or schurstep with -DBUILD_TESTING=OFF.")
+  endif()
+endforeach()
+
+# A folder of *_test.cpp files is one program, which sees the library's internals.
+schurstep_add_folders(folders)
+foreach(folder IN LISTS folders)
+  file(GLOB tests CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  if(tests)
+    schurstep_add_gtest(${folder} schurstep_objects SUNDIALS::nvecopenmp SUNDIALS::nvecpthreads)
+  endif()
 endforeach()

@@ -1,0 +1,78 @@
+# Writes schurstep.pc. SUNDIALS installs no .pc file to require, so its CMake targets are spelled out as flags.
+
+# Sets `result` to the flags that link `library`, a path. Outside the linker's own folders, it adds a run path.
+function(schurstep_path_flags library result)
+  cmake_path(GET library PARENT_PATH folder)
+  cmake_path(GET library FILENAME file)
+  string(REGEX MATCH "^lib(.+)\\.(so|dylib)" unversioned ${file})
+  if(NOT unversioned OR NOT EXISTS ${folder}/${unversioned})
+    set(${result} ${library} PARENT_SCOPE)
+  elseif(folder IN_LIST CMAKE_C_IMPLICIT_LINK_DIRECTORIES)
+    set(${result} -l${CMAKE_MATCH_1} PARENT_SCOPE)
+  else()
+    set(${result} -L${folder} -Wl,-rpath,${folder} -l${CMAKE_MATCH_1} PARENT_SCOPE)
+  endif()
+endfunction()
+
+# Appends what each argument needs to the caller's `includes` and `libs`. An argument is an imported target,
+# a path, a flag or the name of a library.
+function(schurstep_collect_flags)
+  foreach(item IN LISTS ARGN)
+    string(REGEX REPLACE "^\\$<LINK_ONLY:(.*)>$" "\\1" item "${item}")
+    if(TARGET ${item})
+      get_property(folders TARGET ${item} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+      list(APPEND includes ${folders})
+      get_property(needs TARGET ${item} PROPERTY INTERFACE_LINK_LIBRARIES)
+      get_property(type TARGET ${item} PROPERTY TYPE)
+      if(NOT type STREQUAL "INTERFACE_LIBRARY")
+        get_property(location TARGET ${item} PROPERTY LOCATION)
+        list(PREPEND needs ${location})
+      endif()
+      schurstep_collect_flags(${needs})
+    elseif(IS_ABSOLUTE "${item}")
+      schurstep_path_flags(${item} flags)
+      list(APPEND libs ${flags})
+    elseif(item MATCHES "^-")
+      list(APPEND libs ${item})
+    elseif(item MATCHES "^[A-Za-z0-9_+.-]+$")
+      list(APPEND libs -l${item})
+    endif()
+  endforeach()
+  set(includes ${includes} PARENT_SCOPE)
+  set(libs ${libs} PARENT_SCOPE)
+endfunction()
+
+function(schurstep_write_pkg_config output)
+  set(includes "")
+  set(libs "")
+  schurstep_collect_flags(${schurstep_public_libraries})
+  list(REMOVE_ITEM includes ${CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES})
+  list(REMOVE_DUPLICATES includes)
+  list(TRANSFORM includes PREPEND -I)
+  list(JOIN includes " " cflags)
+
+  # An installation holds one kind of library, so a static one lists everything in Libs and needs no --static.
+  if(NOT BUILD_SHARED_LIBS)
+    schurstep_collect_flags(${schurstep_private_libraries} ${schurstep_runtime_libraries})
+  endif()
+  # Of a repeated library the last mention counts, as it follows all that need it.
+  list(REVERSE libs)
+  list(REMOVE_DUPLICATES libs)
+  list(REVERSE libs)
+  list(JOIN libs " " libs)
+
+  set(rpath "")
+  if(BUILD_SHARED_LIBS AND NOT CMAKE_INSTALL_PREFIX STREQUAL "/usr")
+    set(rpath "-Wl,-rpath,\${libdir}")
+  endif()
+
+  # Paths start from the file itself, so that the installation can be moved.
+  cmake_path(RELATIVE_PATH CMAKE_INSTALL_PREFIX BASE_DIRECTORY ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
+             OUTPUT_VARIABLE up)
+  set(prefix "\${pcfiledir}/${up}")
+  set(includedir "\${prefix}")
+  cmake_path(APPEND includedir ${CMAKE_INSTALL_INCLUDEDIR})
+  set(libdir "\${prefix}")
+  cmake_path(APPEND libdir ${CMAKE_INSTALL_LIBDIR})
+  configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/schurstep.pc.in ${output} @ONLY)
+endfunction()
