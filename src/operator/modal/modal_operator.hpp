@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "backend/simd.hpp"
 #include "operator/factorization.hpp"
 #include "operator/operator.hpp"
 
@@ -11,8 +12,15 @@ namespace schurstep {
 /// Adds S x to `out`, in modal coordinates. The two do not overlap.
 using Coupling = std::function<void(const double* x, double* out)>;
 
+struct ModalOptions {
+  /// Whether steps may be held to a ladder when clusters are large enough to make a new h dear.
+  bool ladder = true;
+  Isa isa = best_isa();
+};
+
 /// The modal size may differ from the size of the vectors. With a coupling, A = V (B + S) inv(V) and S is
 /// treated explicitly, as a part of F: slot 1 gains S y, and the slot of row r gains S (row_r - y).
-std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupling coupling = {});
+std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupling coupling = {},
+                                              ModalOptions options = {});
 
 }  // namespace schurstep

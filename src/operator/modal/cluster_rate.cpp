@@ -1,0 +1,63 @@
+#include "operator/modal/cluster_rate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "operator/modal/blocks.hpp"
+
+namespace schurstep {
+namespace {
+
+/// Whether `a` is upper triangular but for 2 by 2 blocks on its diagonal.
+bool is_quasi_triangular(const DenseMatrix& a) {
+  for (Index j = 0; j + 2 < a.rows(); ++j) {
+    if (a(j + 1, j) != 0 && a(j + 2, j + 1) != 0) return false;
+    if (std::any_of(a.column(j) + j + 2, a.column(j + 1), [](double x) { return x != 0; })) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+ClusterRate::ClusterRate(const DenseMatrix& cluster) : order_(static_cast<double>(cluster.rows())) {
+  const Index n = cluster.rows();
+  if (!is_quasi_triangular(cluster)) {
+    // Bendixson: no eigenvalue has an imaginary part above the norm of the skew part.
+    double frequency = 0;
+    for (Index j = 0; j < n; ++j) {
+      double whole = 0;
+      double skew = 0;
+      for (Index i = 0; i < n; ++i) {
+        whole += std::abs(cluster(i, j));
+        skew += std::abs(cluster(i, j) - cluster(j, i)) / 2;
+      }
+      radius_ = std::max(radius_, whole);
+      frequency = std::max(frequency, skew);
+    }
+    oscillations_.emplace_back(0, frequency);
+    return;
+  }
+  for (Index i = 0; i < n; ++i) {
+    const Index last = i + 1 < n && cluster(i + 1, i) != 0 ? i + 1 : i;
+    const double mean = (cluster(i, i) + cluster(last, last)) / 2;
+    const double gap = cluster(i, i) - mean;
+    const Complex root = last == i ? 0 : std::sqrt(Complex(gap * gap + cluster(i, last) * cluster(last, i)));
+    radius_ = std::max({radius_, std::abs(mean + root), std::abs(mean - root)});
+    if (root.imag() != 0) oscillations_.emplace_back(mean, std::abs(root.imag()));
+    i = last;
+  }
+}
+
+/// A Jordan block of order m turns exp(-r t) into a pulse that peaks at r t = m and is sqrt(m) wide. So a
+/// mode of a cluster may live 2 m e-foldings longer than a lone one, and vary at up to sqrt(m) / t meanwhile.
+double ClusterRate::after(double time) const {
+  if (time == 0) return radius_;
+  double frequency = 0;
+  for (const Complex& eigenvalue : oscillations_) {
+    if (eigenvalue.real() * time > -kLifetime - 2 * order_)
+      frequency = std::max(frequency, eigenvalue.imag());
+  }
+  return std::min(radius_, frequency + (kLifetime + std::sqrt(order_)) / std::abs(time));
+}
+
+}  // namespace schurstep

@@ -1,0 +1,208 @@
+// Real modes and pairs. Rows are formed from the table of phi functions as they are needed: combining the
+// weights beforehand would take as many operations for each new h, and half as much memory again.
+#include <algorithm>
+#include <cmath>
+
+#include "backend/denormals.hpp"
+#include "operator/modal/blocks.hpp"
+#include "phi/packs.hpp"
+#include "phi/phi_tile.hpp"
+
+namespace schurstep {
+namespace {
+
+/// Computes rows over a few packs of consecutive modes, which stay in registers from the slots to the result.
+template <class L, class T>
+struct Strip {
+  using N = Numbers<L, T>;
+  /// Enough independent sums to hide the latency of a multiply-add, in at most half the registers.
+  static constexpr int kPacks = N::kComplex && L::kWidth < 8 ? 2 : 4;
+  static constexpr Index kSize = Index{kPacks} * L::kWidth;
+  static_assert(kSize <= kSlotPadding && kTileSize % kSize == 0);
+  using Packs = std::array<typename N::Pack, kPacks>;
+
+  const PhiTile<T>* table;  ///< by node
+  Index in_tile;
+  Slots slots;
+  Index in_slot;
+  Index gap;  ///< from real to imaginary parts in a slot
+
+  template <class Action>
+  static void for_packs(const Action& action) {
+#pragma GCC unroll 4
+    for (Index p = 0; p < kPacks; ++p) action(p);
+  }
+  auto phi(int node, int order, Index p) const {
+    return N::load(&table[node][order].parts[in_tile + p * L::kWidth], kTileSize);
+  }
+  auto slot(int index, Index p) const { return N::load(slots[index] + in_slot + p * L::kWidth, gap); }
+
+  Packs row(const Recipe& recipe, double h, bool from_zero) const {
+    Packs sum;
+    for_packs([&](Index p) {
+      sum[p] = phi(recipe.node, 1, p) * (slot(Schedule::kForcingSlot, p) * recipe.fraction);
+    });
+    for (const Product& product : recipe.products) {
+      Packs mix{};
+      for (const Share& share : product.shares) {
+        for_packs([&](Index p) { mix[p] = mix[p] + slot(share.slot, p) * share.coefficient; });
+      }
+      for_packs([&](Index p) { sum[p] = sum[p] + phi(product.node, product.order, p) * mix[p]; });
+    }
+    for_packs([&](Index p) { sum[p] = sum[p] * h; });
+    if (from_zero) return sum;
+    for_packs([&](Index p) { sum[p] = sum[p] + phi(recipe.node, 0, p) * slot(Schedule::kStateSlot, p); });
+    return sum;
+  }
+
+  /// Writes no more than `count` modes, since what follows them is another block's or not ours at all.
+  void store(const Packs& packs, Index count, double* out) const {
+    if (count >= kSize) {
+      for_packs([&](Index p) { N::store(out + in_slot + p * L::kWidth, gap, packs[p]); });
+      return;
+    }
+    std::array<double, 2 * kSize> staged;
+    for_packs([&](Index p) { N::store(&staged[p * L::kWidth], kSize, packs[p]); });
+    std::copy_n(&staged[0], count, out + in_slot);
+    if (N::kComplex) std::copy_n(&staged[kSize], count, out + in_slot + gap);
+  }
+};
+
+template <class T>
+class DiagonalBlocks final : public Blocks {
+ public:
+  DiagonalBlocks(const std::vector<T>& eigenvalues, Index offset, Isa isa)
+      : isa_(isa),
+        offset_(offset),
+        size_(length(eigenvalues)),
+        eigenvalues_((size_ + kTileSize - 1) / kTileSize) {
+    for (Index i = 0; i < size_; ++i) eigenvalues_[i / kTileSize].set(i % kTileSize, eigenvalues[i]);
+  }
+
+  void prepare(const Program& program) override {
+    program_ = &program;
+    h_ = std::numeric_limits<double>::quiet_NaN();
+    table_.resize(eigenvalues_.size() * program.nodes.size());
+    additions_.clear();
+    for (const Node& node : program.nodes) {
+      if (node.first < 0) continue;
+      additions_.emplace_back(program.nodes[node.first].fraction, program.nodes[node.second].fraction);
+    }
+  }
+
+  void set_step(double h) override {
+    if (h == h_) return;
+    h_ = h;
+    const FlushDenormals flush;
+    for (Index tile = 0; tile < length(eigenvalues_); ++tile) {
+      PhiTile<T>* const table = table_of(tile);
+      PhiTile<T>* out = table;
+      const PhiAddition* addition = additions_.data();
+      for (const Node& node : program_->nodes) {
+        if (node.first < 0) {
+          phi_functions(isa_, node.fraction * h, eigenvalues_[tile], count_in(tile), *out++);
+        } else {
+          add_arguments(isa_, *addition++, table[node.first], table[node.second], count_in(tile), *out++);
+        }
+      }
+    }
+  }
+
+  void evaluate(int first_row, Slots slots, Span<double* const> rows) override {
+    const FlushDenormals flush;
+    for (Index tile = 0; tile < length(eigenvalues_); ++tile) {
+      sweep(tile, table_of(tile), &program_->rows[first_row], slots, rows);
+    }
+  }
+
+  void interpolate(Slots slots, double* out) override {
+    const FlushDenormals flush;
+    for (Index tile = 0; tile < length(eigenvalues_); ++tile) {
+      phi_functions(isa_, program_->dense.fraction * h_, eigenvalues_[tile], count_in(tile), dense_table_);
+      sweep(tile, &dense_table_, &program_->dense, slots, {&out, 1});
+    }
+  }
+
+  double live_rate(double theta, Slots slots, double noise) const override {
+    double fastest = 0;  // squared
+    double rate = 0;
+    const auto visit = [&](Index i) {
+      const T eigenvalue = eigenvalues_[i / kTileSize].get(i % kTileSize);
+      if (std::norm(eigenvalue) < fastest || !is_live(i, h_ * eigenvalue, theta, slots, noise)) return;
+      fastest = std::norm(eigenvalue);
+      rate = std::max(rate, std::abs(eigenvalue));
+    };
+    // A sparse look first, so that in a sorted spectrum most modes are dismissed by their size alone.
+    for (Index i = size_ - 1; i >= 0; i -= kTileSize) visit(i);
+    for (Index i = 0; i < size_; ++i) visit(i);
+    return rate;
+  }
+
+ private:
+  PhiTile<T>* table_of(Index tile) { return &table_[tile * program_->nodes.size()]; }
+  Index count_in(Index tile) const { return std::min(kTileSize, size_ - tile * kTileSize); }
+
+  void sweep(Index tile, const PhiTile<T>* table, const Recipe* recipes, Slots slots,
+             Span<double* const> rows) const {
+    vectorised(isa_, [=, count = count_in(tile), start = offset_ + tile * kTileSize, gap = size_, h = h_,
+                      from_zero = program_->from_zero](auto lanes) {
+      using S = Strip<decltype(lanes), T>;
+      for (Index i = 0; i < count; i += S::kSize) {
+        const S strip{table, i, slots, start + i, gap};
+        for (Index r = 0; r < rows.size(); ++r)
+          strip.store(strip.row(recipes[r], h, from_zero), count - i, rows[r]);
+      }
+    });
+  }
+
+  T entry(const double* slot, Index i) const {
+    if constexpr (Tile<T>::kComplex) {
+      return {slot[offset_ + i], slot[offset_ + size_ + i]};
+    } else {
+      return slot[offset_ + i];
+    }
+  }
+
+  /// Since phi_k(z) is exp(z) / z^k plus a polynomial in 1/z, the dense output sum_k theta^k phi_k(theta z)
+  /// v_k is a polynomial in theta plus the transient exp(theta z) sum_k v_k / z^k.
+  bool is_live(Index i, T z, double theta, Slots slots, double noise) const {
+    const double growth = theta * std::real(z);
+    if (growth < -kLifetime) return false;
+    // A mode that turns less than a radian in the step cannot be told from the polynomial.
+    if (std::norm(z) <= 1) return true;
+    std::array<T, kPhiCount> v{program_->from_zero ? 0 : entry(slots[Schedule::kStateSlot], i),
+                               h_ * entry(slots[Schedule::kForcingSlot], i)};
+    for (const Product& product : program_->rows[program_->state_row].products) {
+      for (const Share& share : product.shares) {
+        v[product.order] += h_ * share.coefficient * entry(slots[share.slot], i);
+      }
+    }
+    const T inverse = 1.0 / z;
+    T transient = 0;
+    for (int k = kPhiCount - 1; k >= 0; --k) transient = transient * inverse + v[k];
+    return std::abs(transient) * std::exp(std::max(growth, std::real(z))) >
+           std::max(noise, std::exp(-kLifetime) * std::abs(v[0]));
+  }
+
+  Isa isa_;
+  Index offset_;
+  Index size_;
+  std::vector<Tile<T>> eigenvalues_;
+  const Program* program_ = nullptr;
+  double h_ = 0;
+  std::vector<PhiTile<T>> table_;       // by tile, then node, so that a sweep reads it from front to back
+  std::vector<PhiAddition> additions_;  // for the nodes that are sums, in order
+  PhiTile<T> dense_table_;
+};
+
+}  // namespace
+
+template <class T>
+std::unique_ptr<Blocks> make_diagonal_blocks(const std::vector<T>& eigenvalues, Index offset, Isa isa) {
+  return std::make_unique<DiagonalBlocks<T>>(eigenvalues, offset, isa);
+}
+
+template std::unique_ptr<Blocks> make_diagonal_blocks(const std::vector<double>&, Index, Isa);
+template std::unique_ptr<Blocks> make_diagonal_blocks(const std::vector<Complex>&, Index, Isa);
+
+}  // namespace schurstep

@@ -1,0 +1,46 @@
+// phi_0 = exp and phi_{k+1}(z) = (phi_k(z) - 1/k!) / z, for single numbers: the plain twins of phi_tile.hpp.
+#pragma once
+
+#include <array>
+
+#include "backend/dense_matrix.hpp"
+
+namespace schurstep {
+
+/// The functions are phi_0 to phi_5.
+inline constexpr int kPhiCount = 6;
+
+/// Below this |z|, phi_5 comes from its series and the others from phi_k = z phi_{k+1} + 1/k!. Above it the
+/// recurrence runs up from exp(z). Here either direction magnifies rounding about five times.
+inline constexpr double kPhiSeriesRadius = 3;
+/// The first term left out is 3^24 5! / 29! = 4e-18 of the leading one.
+inline constexpr int kPhiSeriesTerms = 24;
+
+inline constexpr auto kInverseFactorial = [] {
+  std::array<double, kPhiCount + kPhiSeriesTerms> table{1};
+  long double factorial = 1;
+  for (std::size_t k = 1; k < table.size(); ++k) {
+    factorial *= static_cast<long double>(k);
+    table[k] = static_cast<double>(1 / factorial);
+  }
+  return table;
+}();
+
+/// All six at z. None is finite where exp(z) overflows.
+std::array<double, kPhiCount> phi_functions(double z);
+std::array<Complex, kPhiCount> phi_functions(Complex z);
+
+/// The addition formula, which follows from splitting the integral that defines phi_k. For s + t = 1,
+///
+///   phi_k(z) = t^k phi_0(s z) phi_k(t z) + sum_{j=1..k} s^j t^(k-j) / (k-j)! phi_j(s z).
+///
+/// Its coefficients are positive, so nothing cancels for real z. With s = t it is the doubling formula.
+struct PhiAddition {
+  /// s and t are in the ratio of `first` to `second`.
+  PhiAddition(double first, double second);
+
+  std::array<double, kPhiCount> product{};                     ///< t^k
+  std::array<std::array<double, kPhiCount>, kPhiCount> sum{};  ///< by k, then j
+};
+
+}  // namespace schurstep

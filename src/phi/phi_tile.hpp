@@ -1,0 +1,45 @@
+// Phi functions of arrays, in tiles small enough that all their nodes and orders stay in the first cache.
+#pragma once
+
+#include "backend/simd.hpp"
+#include "phi/phi.hpp"
+
+namespace schurstep {
+
+inline constexpr Index kTileSize = 64;
+
+/// kTileSize numbers of type T, which is double or Complex: the real parts, then any imaginary parts.
+template <class T>
+struct alignas(64) Tile {
+  static constexpr bool kComplex = std::is_same_v<T, Complex>;
+  std::array<double, (kComplex ? 2 : 1) * kTileSize> parts{};
+
+  T get(Index i) const {
+    if constexpr (kComplex) {
+      return {parts[i], parts[kTileSize + i]};
+    } else {
+      return parts[i];
+    }
+  }
+  void set(Index i, T value) {
+    parts[i] = std::real(value);
+    if constexpr (kComplex) parts[kTileSize + i] = value.imag();
+  }
+};
+
+/// By order.
+template <class T>
+using PhiTile = std::array<Tile<T>, kPhiCount>;
+
+// Both kernels work on the first `count` entries, rounded up to whole packs.
+
+/// phi_k(scale z).
+template <class T>
+void phi_functions(Isa isa, double scale, const Tile<T>& z, Index count, PhiTile<T>& out);
+
+/// phi_k(z) from phi_k(s z) and phi_k(t z), for a third of the work.
+template <class T>
+void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first, const PhiTile<T>& second,
+                   Index count, PhiTile<T>& out);
+
+}  // namespace schurstep
