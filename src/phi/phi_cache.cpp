@@ -9,8 +9,6 @@ namespace {
 
 /// Times with this few bits are put together from powers of two, which all such times share.
 constexpr int kShortBits = 4;
-/// That pays only if there is room to keep the powers.
-constexpr Index kRoomySets = 9;
 /// Below this norm of t A, a set is made afresh: the sets before it may have lost entries to underflow.
 constexpr double kTinyNorm = 0x1p-20;
 /// Above this norm of A, the scaled time would underflow.
@@ -31,11 +29,10 @@ double leading_bits(double t, int bits) {
   return std::ldexp(std::trunc(std::ldexp(fraction, bits)), exponent - bits);
 }
 
-PhiCache::PhiCache(MatrixBatch& batch, int order, Index capacity)
-    : phi_(batch, order),
-      norm_(batch.norm() < kHugeNorm ? batch.norm() : kInfinity),
-      storage_(AlignedAllocator<double>().allocate(capacity * phi_.set_size())),
-      roomy_(capacity >= kRoomySets) {
+PhiCache::PhiCache(MatrixBatch& batch, int order, Index pinned, Index kept)
+    : phi_(batch, order), norm_(batch.norm() < kHugeNorm ? batch.norm() : kInfinity), roomy_(kept > 0) {
+  const Index capacity = pinned + 2 + kept;
+  storage_.reset(AlignedAllocator<double>().allocate(capacity * phi_.set_size()));
   for (Index i = 0; i < capacity; ++i) known_.push_back({storage_.get() + i * phi_.set_size()});
 }
 
@@ -91,6 +88,8 @@ PhiCache::Known* PhiCache::find_as_sum(double t) {
   for (Known& first : known_) {
     if (!(first.time / t >= 0.5 && first.time / t < 1)) continue;
     for (Known& second : known_) {
+      const bool leaves_room = roomy_ || &first == &second || first.pins + second.pins > 0;
+      if (!leaves_room) continue;
       if (std::abs(first.time + second.time - t) <= kEpsilon * std::abs(t)) return &add(first, second, t);
     }
   }

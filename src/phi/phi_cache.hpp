@@ -12,10 +12,8 @@ namespace schurstep {
 /// Only the constructor allocates.
 class PhiCache {
  public:
-  /// Beyond those pinned, get() needs this many sets.
-  static constexpr Index kSpareSets = 2;
-
-  PhiCache(MatrixBatch& batch, int order, Index capacity);
+  /// Has room for `pinned` sets, two to work in, and `kept` more for times that may come again.
+  PhiCache(MatrixBatch& batch, int order, Index pinned, Index kept);
 
   /// phi_0(t A) to phi_order(t A), one after another; all NaN if t A is not finite. Valid until the next
   /// call.
@@ -50,7 +48,7 @@ class PhiCache {
   double norm_;
   std::unique_ptr<double, Release> storage_;  // left untouched, so that a set never used takes no memory
   std::vector<Known> known_;
-  bool roomy_;
+  bool roomy_;  // whether any sets are kept
   Index clock_ = 0;
 };
 

@@ -15,10 +15,10 @@ namespace {
 
 /// A ladder keeps as many sets of phi matrices as fit in this many bytes, within the two bounds below.
 constexpr Index kLadderBytes = Index{1} << 28;
-/// Beyond the nodes and the spare sets: anchors over a factor of 8^5 in time.
-constexpr Index kFewestExtraSets = 5;
+/// Enough for anchors over a factor of 8^5 in time.
+constexpr Index kFewestKeptSets = 5;
 /// At three sets to the octave, this holds every rung over a factor of 4000.
-constexpr Index kMostExtraSets = 36;
+constexpr Index kMostKeptSets = 36;
 /// The matrices for an h off the ladder cost about one step by PhiAction for each this many rows of a
 /// cluster.
 constexpr Index kOrderPerActionStep = 100;
@@ -61,9 +61,8 @@ class ClusterBlocks final : public Blocks {
     climbed_ = false;
     const Index nodes = length(program.nodes);
     const Index fitting = kLadderBytes / ((program.order + 1) * batch_.matrix_size() * Index{sizeof(double)});
-    const Index least = nodes + PhiCache::kSpareSets;
-    const Index extra = ladder_ ? std::clamp(fitting - least, kFewestExtraSets, kMostExtraSets) : 0;
-    cache_.emplace(batch_, program.order, least + extra);
+    const Index kept = ladder_ ? std::clamp(fitting, kFewestKeptSets, kMostKeptSets) : 0;
+    cache_.emplace(batch_, program.order, nodes, kept);
     if (ladder_) action_.emplace(batch_, *cache_, program.order);
     table_.resize(nodes);
     starts_.resize(nodes * size_);
