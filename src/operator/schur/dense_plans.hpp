@@ -1,0 +1,17 @@
+// Plans for the three forms that treat A as a dense matrix.
+#pragma once
+
+#include "operator/planner.hpp"
+
+namespace schurstep {
+
+/// SCHUR, checked against A and refined if need be. Unless SCHUR was asked for by name, the plan is MATRIX
+/// when that is the more accurate. Throws ARK_TOO_MUCH_ACC if the result would be far outside the tolerance.
+Plan plan_schur(const PlanRequest& request);
+
+/// SPLIT, checked against A. Throws like plan_schur().
+Plan plan_split(const PlanRequest& request);
+
+Plan plan_matrix(const PlanRequest& request);
+
+}  // namespace schurstep
