@@ -3,6 +3,7 @@
 #include "backend/lapack.hpp"
 #include "operator/schur/decoupling.hpp"
 #include "operator/schur/dense_algebra.hpp"
+#include "operator/schur/mode_blocks.hpp"
 
 namespace schurstep {
 namespace {
@@ -97,44 +98,23 @@ void sort_by_grade(Components& parts, const DenseMatrix& a) {
   }
 }
 
-/// Sorts the groups of B into modes. Coordinate k of the modes is coordinate order[k] of B, in units of
-/// scales[k].
-struct ModeLayout {
-  Modes modes;
-  std::vector<Index> order;
-  std::vector<double> scales;
-
-  ModeLayout(const DenseMatrix& b, const Components& groups, double bound) {
-    std::vector<Index> pairs;
-    std::vector<Index> clustered;
-    for (Index g = 0; g < groups.count(); ++g) {
-      const Span<const Index> group = groups[g];
-      const Index i = group[0];
-      if (group.size() == 1) {
-        modes.reals.push_back(b(i, i));
-        order.push_back(i);
-      } else if (group.size() == 2 && b(i + 1, i) != 0 && std::abs(std::log(skew(b, i))) <= std::log(bound)) {
-        modes.pairs.emplace_back(b(i, i), std::abs(b(i, i + 1)) * skew(b, i));
-        pairs.push_back(i);
-      } else {
-        modes.clusters.push_back(principal_part(b, group));
-        clustered.insert(clustered.end(), group.begin(), group.end());
-      }
-    }
-    order.insert(order.end(), pairs.begin(), pairs.end());
-    scales.assign(order.size(), 1.0);
-    for (const Index i : pairs) {
-      order.push_back(i + 1);
-      scales.push_back(std::copysign(skew(b, i), b(i + 1, i)));
-    }
-    order.insert(order.end(), clustered.begin(), clustered.end());
-    scales.resize(order.size(), 1.0);
-  }
-
-  /// Scaling the second coordinate by s = sqrt|c / b| makes [[a, b], [c, a]] the complex number a + i |b| s.
-  /// An s far from 1 means a nearly defective block, whose solution would rest on a tiny imaginary part.
-  static double skew(const DenseMatrix& b, Index i) { return std::sqrt(std::abs(b(i + 1, i) / b(i, i + 1))); }
-};
+/// Makes a block of one group of B, and notes in `scales` the units that its coordinates change to.
+ModeBlock block_of_group(const DenseMatrix& b, Span<const Index> group, double bound,
+                         std::vector<double>& scales) {
+  ModeBlock block{group.size() == 1 ? ModeBlock::Kind::real : ModeBlock::Kind::cluster,
+                  {group.begin(), group.end()},
+                  principal_part(b, group)};
+  if (group.size() != 2 || block.b(1, 0) == 0) return block;
+  // Scaling the second coordinate by s = sqrt|c / b| makes [[a, b], [c, a]] the complex number a + i |b| s.
+  // An s far from 1 means a nearly defective block, whose solution would rest on a tiny imaginary part.
+  const double skew = std::sqrt(std::abs(block.b(1, 0) / block.b(0, 1)));
+  if (skew > bound || skew < 1 / bound) return block;
+  scales[group[1]] = std::copysign(skew, block.b(1, 0));
+  block.kind = ModeBlock::Kind::pair;
+  block.b(1, 0) = std::abs(block.b(0, 1)) * skew;
+  block.b(0, 1) = -block.b(1, 0);
+  return block;
+}
 
 /// Writes local * op(x)(first : first + m, :) into the given rows of `out`, with columns in modal order.
 void assemble_rows(DenseMatrix& out, Span<const Index> rows, const DenseMatrix& local, const double* x, Op op,
@@ -159,20 +139,24 @@ Decomposition decompose_general(const Matrix& a, double bound) {
     bases[c] = triangularise_component(t, parts.starts[c], parts[c].size());
   }
   const Decoupling decoupling = decouple(t, bound);
-  ModeLayout layout(decoupling.b, decoupling.groups, bound);
+  std::vector<double> scales(n, 1.0);
+  std::vector<ModeBlock> blocks(decoupling.groups.count());
+  for (Index g = 0; g < length(blocks); ++g) {
+    blocks[g] = block_of_group(decoupling.b, decoupling.groups[g], bound, scales);
+  }
 
-  Decomposition result{DenseMatrix(n, n), DenseMatrix(n, n), std::move(layout.modes)};
+  std::vector<Index> order;
+  Decomposition result{DenseMatrix(n, n), DenseMatrix(n, n), modes_of(std::move(blocks), order)};
   for (Index c = 0; c < parts.count(); ++c) {
     const Index first = parts.starts[c];
-    assemble_rows(result.vectors, parts[c], bases[c].vectors, &decoupling.x(first, 0), Op::plain,
-                  layout.order);
+    assemble_rows(result.vectors, parts[c], bases[c].vectors, &decoupling.x(first, 0), Op::plain, order);
     assemble_rows(result.duals, parts[c], bases[c].duals, decoupling.inverse.column(first), Op::transposed,
-                  layout.order);
+                  order);
   }
   for (Index j = 0; j < n; ++j) {
-    for (Index i = 0; i < n && layout.scales[j] != 1; ++i) {
-      result.vectors(i, j) *= layout.scales[j];
-      result.duals(i, j) /= layout.scales[j];
+    for (Index i = 0; i < n && scales[order[j]] != 1; ++i) {
+      result.vectors(i, j) *= scales[order[j]];
+      result.duals(i, j) /= scales[order[j]];
     }
   }
   return result;

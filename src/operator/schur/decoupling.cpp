@@ -14,6 +14,7 @@
 #include "backend/lapack.hpp"
 #include "backend/simd.hpp"
 #include "operator/schur/dense_algebra.hpp"
+#include "operator/schur/mode_blocks.hpp"
 
 namespace schurstep {
 namespace {
@@ -34,8 +35,7 @@ std::vector<Block> diagonal_blocks(const DenseMatrix& t) {
   std::vector<Block> blocks;
   for (Index i = 0; i < t.rows(); i += blocks.back().size) {
     const bool pair = i + 1 < t.rows() && t(i + 1, i) != 0;
-    const double frequency = pair ? std::sqrt(std::abs(t(i + 1, i))) * std::sqrt(std::abs(t(i, i + 1))) : 0;
-    blocks.push_back({i, pair ? 2 : 1, {t(i, i), frequency}, i});
+    blocks.push_back({i, pair ? 2 : 1, {t(i, i), frequency_at(t, i)}, i});
   }
   return blocks;
 }

@@ -3,30 +3,180 @@
 #include "backend/error.hpp"
 #include "operator/matrix_form.hpp"
 #include "operator/modal/modal_operator.hpp"
-#include "operator/schur/decomposition.hpp"
+#include "operator/schur/dense_algebra.hpp"
 #include "operator/schur/dense_basis.hpp"
+#include "operator/schur/drift.hpp"
+#include "operator/schur/refinement.hpp"
 #include "operator/schur/split.hpp"
 
 namespace schurstep {
+namespace {
+
+/// MATRIX costs n^3 for each new step size, so it has to be this much more accurate.
+constexpr double kClearlyBetter = 10;
+/// No dense form does much better than this, so a tighter tolerance changes nothing in the plan.
+constexpr double kFinestTarget = 1e-12;
+
+/// The error that a plan aims at. With fixed steps the tolerance may be only a default, and nothing but the
+/// method should limit the accuracy.
+double target(const PlanRequest& request) {
+  return std::max(request.fixed_step ? std::min(request.tolerance, 1e-10) : request.tolerance, kFinestTarget);
+}
+
+/// The error at which a plan is refused. The estimates lean high, and a tolerance bounds one step's error
+/// only.
+double refusal_limit(const PlanRequest& request) { return std::clamp(100 * request.tolerance, 1e-6, 0.1); }
+
+/// Tells the user and the driver how far `plan` can be trusted, given its error as a function of the time
+/// span.
+Plan certified(Plan plan, const PlanRequest& request, const std::function<double(double)>& error_after) {
+  const double span = std::abs(request.horizon);
+  const double error = error_after(span);
+  if (error > refusal_limit(request)) {
+    throw Error(
+        ARK_TOO_MUCH_ACC,
+        format("rounding in the form %s could change the solution by a relative %.0e over a time of %g, "
+               "far above the tolerance %.0e. %s",
+               plan.form.c_str(), error, span, request.tolerance,
+               request.form == Form::automatic
+                   ? "A is too ill-conditioned for so long a run: rescale it or loosen the tolerance"
+                   : "Try the form AUTO"));
+  }
+  const bool meets_target = error <= target(request);
+  plan.valid_for = longest_span(error_after, span, meets_target ? target(request) : refusal_limit(request));
+  const double last_error = error_after(std::min(plan.valid_for, std::numeric_limits<double>::max()));
+  plan.accuracy = last_error > kFinestTarget ? std::min(last_error, request.tolerance) : 0;
+  plan.reasons += format("Checked against A: rounding moves the solution by about %.0e over a time of %g.\n",
+                         error, span);
+  if (error > request.tolerance)
+    plan.reasons += "That is above the tolerance, which may therefore be missed.\n";
+  return plan;
+}
+
+/// A decomposition, as accurate as the request needs or as refinement can make it.
+struct Checked {
+  Decomposition decomposition;
+  Drift drift;
+  bool doubted = false;  ///< whether it took more than the coarse check
+  bool refined = false;
+};
+
+Checked decompose_and_check(const PlanRequest& request) {
+  const Matrix& a = *request.matrix;
+  const double span = std::abs(request.horizon);
+  const double bound = growth_bound(target(request));
+  Decomposition first = decompose(a, bound);
+  Drift coarse(a, first, request.horizon, Drift::Detail::coarse);
+  // The margin lets a run go on well past its first horizon without another factorisation.
+  if (coarse.after(100 * span) <= target(request)) return {std::move(first), std::move(coarse)};
+  Decomposition second = refined(a, first, bound);
+  Drift fine(a, second, request.horizon, Drift::Detail::fine);
+  if (fine.after(span) > std::max(target(request), coarse.after(span))) {
+    fine = Drift(a, first, request.horizon, Drift::Detail::fine);
+    return {std::move(first), std::move(fine), true};
+  }
+  return {std::move(second), std::move(fine), true, true};
+}
+
+std::string describe(const Checked& checked, const PlanRequest& request) {
+  const Decomposition& d = checked.decomposition;
+  Index widest = 0;
+  for (const DenseMatrix& cluster : d.modes.clusters) widest = std::max(widest, cluster.rows());
+  std::string text =
+      d.orthogonal()
+          ? "A is symmetric, so its Schur form is diagonal and its basis real and orthogonal.\n"
+          : format(
+                "The Schur form comes apart into real modes (%zu), conjugate pairs (%zu) and "
+                "clusters (%zu), in a basis of condition %.1e.\n",
+                d.modes.reals.size(), d.modes.pairs.size(), d.modes.clusters.size(), d.condition());
+  if (widest > 0) {
+    text += format(
+        "A cluster holds eigenvalues that cannot be parted within a growth of %.0f; the largest has %td.\n",
+        growth_bound(target(request)), widest);
+  }
+  if (checked.refined)
+    text += "Modes far slower than the fastest, if any, were refined in twice the precision.\n";
+  return text + "All of A is treated exactly, and a stage costs O(n^2).\n";
+}
+
+/// What a mode of the splitting can gather of the residual |A x - U (D + S) U* x|, as a function of the span.
+std::function<double(double)> split_error(const Matrix& a, const Splitting& s, double horizon) {
+  const Index n = a.size();
+  const std::vector<double> x = probe_vector(n);
+  std::vector<double> modal(2 * n);
+  std::vector<double> image(2 * n);
+  std::vector<double> difference(n);
+  blas::gemv(blas::Op::transposed, n, 2 * n, 1, s.vectors.data(), n, x.data(), 0, modal.data());
+  double decay = kInfinity;
+  for (Index i = 0; i < n; ++i) {
+    const Complex value = s.modes.pairs[i] * Complex(modal[i], modal[n + i]);
+    image[i] = value.real();
+    image[n + i] = value.imag();
+    decay = std::min(decay, horizon < 0 ? s.modes.pairs[i].real() : -s.modes.pairs[i].real());
+  }
+  add_coupling(s.upper, modal.data(), image.data());
+  a.multiply(x.data(), difference.data());
+  blas::gemv(blas::Op::plain, n, 2 * n, -1, s.vectors.data(), n, image.data(), 1, difference.data());
+  return [size = largest(difference), lifetime = decay > 0 ? 1 / decay : kInfinity](double span) {
+    return size * std::min(span, lifetime);
+  };
+}
+
+}  // namespace
 
 Plan plan_schur(const PlanRequest& request) {
-  Decomposition d = decompose(*request.matrix, growth_bound(request.fixed_step ? 1e-10 : request.tolerance));
-  return {
-      make_modal_operator({make_dense_basis(std::move(d.vectors), std::move(d.duals)), std::move(d.modes)}),
-      request.form == Form::split ? "SPLIT" : "SCHUR", ""};
+  Checked checked = decompose_and_check(request);
+  const Drift& drift = checked.drift;
+  const double span = std::abs(request.horizon);
+  const bool may_leave = checked.doubted && request.form == Form::automatic;
+  const auto basis_is_to_blame = [&](double time) {
+    const double free = drift.after(time);
+    const double worst = std::max(free, drift.forced_after(time));
+    const double without_basis = drift.entrywise_after(time);
+    return worst > target(request) && kClearlyBetter * without_basis <= worst &&
+           without_basis <= std::max(target(request), free) && without_basis < kInfinity;
+  };
+  if (may_leave && basis_is_to_blame(span)) {
+    Plan plan = plan_matrix(request);
+    plan.reasons =
+        format("Rounding in a Schur basis of A could move the solution by %.0e; MATRIX needs no basis.\n",
+               std::max(drift.after(span), drift.forced_after(span))) +
+        plan.reasons;
+    return certified(std::move(plan), request, [&drift](double time) { return drift.entrywise_after(time); });
+  }
+  Plan plan{nullptr,
+            format("%s, n = %td", request.form == Form::split ? "SPLIT" : "SCHUR", request.matrix->size()),
+            describe(checked, request)};
+  plan = certified(std::move(plan), request, [&](double time) {
+    return may_leave && basis_is_to_blame(time) ? kInfinity : drift.after(time);
+  });
+  Decomposition& d = checked.decomposition;
+  plan.op =
+      make_modal_operator({make_dense_basis(std::move(d.vectors), std::move(d.duals)), std::move(d.modes)});
+  return plan;
 }
 
 Plan plan_split(const PlanRequest& request) {
-  if (request.matrix->is_symmetric()) return plan_schur(request);
-  Splitting s = split(*request.matrix);
+  const Matrix& a = *request.matrix;
+  if (a.is_symmetric()) return plan_schur(request);  // then S = 0, and the two forms are one
+  Splitting s = split(a);
+  double coupling_size = 0;
+  for (Index k = 0; k < s.upper.size(); ++k)
+    coupling_size = std::max(coupling_size, std::abs(s.upper.data()[k]));
+  Plan plan{nullptr, format("SPLIT, n = %td", a.size()),
+            format("A = U (D + S) U*, with D treated exactly and S explicitly. A stage costs O(n^2).\n"
+                   "The largest entry of S is %.1e; steps much longer than its inverse may be inaccurate.\n",
+                   coupling_size)};
+  plan = certified(std::move(plan), request, split_error(a, s, request.horizon));
   auto coupling = [upper = std::move(s.upper)](const double* x, double* out) { add_coupling(upper, x, out); };
-  return {
-      make_modal_operator({make_dense_basis(std::move(s.vectors)), std::move(s.modes)}, std::move(coupling)),
-      "SPLIT", ""};
+  plan.op =
+      make_modal_operator({make_dense_basis(std::move(s.vectors)), std::move(s.modes)}, std::move(coupling));
+  return plan;
 }
 
 Plan plan_matrix(const PlanRequest& request) {
-  return {make_matrix_operator(request.matrix->to_dense()), "MATRIX", ""};
+  return {make_matrix_operator(request.matrix->to_dense()), format("MATRIX, n = %td", request.matrix->size()),
+          "The phi functions of A are dense matrices: a stage costs O(n^2), and a new step size O(n^3).\n"};
 }
 
 }  // namespace schurstep

@@ -1,0 +1,190 @@
+#include "operator/schur/drift.hpp"
+
+#include <map>
+#include <numeric>
+#include <random>
+
+#include "backend/lapack.hpp"
+#include "operator/schur/dense_algebra.hpp"
+#include "operator/schur/residual.hpp"
+
+namespace schurstep {
+namespace {
+
+using blas::Op;
+
+/// The lifetimes within a band differ by up to this factor, and the estimate can be as much too high.
+constexpr double kBandRatio = 30;
+constexpr double kMaxBands = 16;
+/// A residual within this factor of the noise is taken for rounding.
+constexpr double kNoiseMargin = 10;
+
+std::vector<double> multiply(Op op, const DenseMatrix& a, const std::vector<double>& x) {
+  std::vector<double> y(x.size());
+  blas::gemv(op, a.rows(), a.columns(), 1, a.data(), a.rows(), x.data(), 0, y.data());
+  return y;
+}
+
+std::vector<double> rounding_noise(const Matrix& a, const Decomposition& d, const std::vector<double>& z) {
+  const std::vector<double> x = multiply(Op::plain, d.vectors, z);
+  std::vector<double> rows(x.size());
+  a.for_each([&](Index i, Index j, double value) { rows[i] += kEpsilon * std::abs(value * x[j]); });
+  std::vector<double> noise = probe_vector(a.size());
+  for (Index j = 0; j < a.size(); ++j) {
+    const double sum =
+        std::transform_reduce(rows.begin(), rows.end(), d.left_vectors().column(j), 0.0, std::plus<>(),
+                              [](double r, double w) { return r * std::abs(w); });
+    noise[j] = std::copysign(sum, noise[j]);
+  }
+  return noise;
+}
+
+/// |V inv(V) x - x| in the user's coordinates, where the scaling by a balance shows.
+double round_trip_error(const Decomposition& d, const std::vector<double>& x) {
+  std::vector<double> back = multiply(Op::plain, d.vectors, multiply(Op::transposed, d.left_vectors(), x));
+  for (Index i = 0; i < length(x); ++i) back[i] -= x[i];
+  return largest(back);
+}
+
+/// The place on the diagonal of the eigenvalue that decays least in the given direction of time.
+Index most_persistent(const DenseMatrix& b, double direction) {
+  Index best = 0;
+  for (Index i = 1; i < b.rows(); ++i) {
+    if (direction * b(i, i) > direction * b(best, best)) best = i;
+  }
+  return best;
+}
+
+}  // namespace
+
+Drift::Drift(const Matrix& a, const Decomposition& d, double horizon, Detail detail)
+    : blocks_(blocks_of(d.modes)), direction_(horizon < 0 ? -1 : 1) {
+  const std::vector<double> random = probe_vector(a.size());
+  round_trip_ = round_trip_error(d, random);
+  const bool fine = detail == Detail::fine;
+  for (const std::vector<Index>& band : bands(fine ? std::abs(horizon) : 0)) {
+    Probe probe{fine ? 0 : kInfinity, std::vector<double>(a.size()), {}};
+    std::vector<double> z(a.size());
+    for (const Index k : band) {
+      // A cluster turns any state toward the direction that it amplifies most.
+      const std::vector<double> part = response(blocks_[k], random, std::abs(horizon));
+      const double size = largest(part);
+      for (Index i = 0; i < length(part); ++i) {
+        const Index at = blocks_[k].at[i];
+        z[at] = random[at];
+        if (size > 0 && size < kInfinity) z[at] = std::abs(random[blocks_[k].at[0]]) * (part[i] / size);
+      }
+      probe.lifetime = std::max(probe.lifetime, lifetime(blocks_[k]) * static_cast<double>(part.size()));
+    }
+    residual(a, d.vectors, blocks_, z.data(), probe.error.data());
+    probe.error = multiply(Op::transposed, d.left_vectors(), probe.error);
+    if (fine) probe.noise = rounding_noise(a, d, z);
+    probes_.push_back(std::move(probe));
+  }
+}
+
+/// The time of one e-folding of decay. A cluster of order m can last m times as long.
+double Drift::lifetime(const ModeBlock& block) const {
+  const Index i = most_persistent(block.b, direction_);
+  const double decay = -direction_ * block.b(i, i);
+  return decay > 0 ? 1 / decay : kInfinity;
+}
+
+/// Groups the blocks by lifetime. All that outlive `span` share a band.
+std::vector<std::vector<Index>> Drift::bands(double span) const {
+  std::vector<double> depths(blocks_.size());
+  for (Index k = 0; k < length(blocks_); ++k) {
+    if (lifetime(blocks_[k]) < span) depths[k] = std::log(span) - std::log(lifetime(blocks_[k]));
+  }
+  const double width = std::max(std::log(kBandRatio), largest(depths) / kMaxBands);
+  std::map<double, std::vector<Index>> by_depth;
+  for (Index k = 0; k < length(blocks_); ++k) by_depth[std::ceil(depths[k] / width)].push_back(k);
+  std::vector<std::vector<Index>> result;
+  result.reserve(by_depth.size());
+  for (auto& band : by_depth) result.push_back(std::move(band.second));
+  return result;
+}
+
+/// What the block's share of a steady `forcing` builds up to within `span`, relative to any exponential
+/// growth. A mode gathers it for its lifetime. A cluster may amplify it too, which the resolvent measures: a
+/// Jordan chain of length k grows like T^k / k!, and e^(p - 1) (p / T - B)^-1 is near that when p is near k.
+std::vector<double> Drift::response(const ModeBlock& block, const std::vector<double>& forcing,
+                                    double span) const {
+  const Index m = length(block.at);
+  const double duration = std::min(span, lifetime(block));
+  std::vector<double> plain(m);
+  for (Index i = 0; i < m; ++i) plain[i] = duration * forcing[block.at[i]];
+  if (block.kind != ModeBlock::Kind::cluster || largest(plain) == 0) return plain;
+
+  const Index top = most_persistent(block.b, direction_);
+  const double growth = std::max(0.0, direction_ * block.b(top, top));
+  const double frequency = frequency_at(block.b, top);
+  std::vector<double> least;
+  for (Index p = 1; p <= m; p *= 3) {
+    const double shift = direction_ * (growth + static_cast<double>(p) / span);
+    const double complex_shift[] = {shift, frequency, -frequency, shift};
+    std::vector<double> x(2 * m);
+    for (Index i = 0; i < m; ++i) x[i] = std::exp(static_cast<double>(p - 1)) * forcing[block.at[i]];
+    if (!lapack::solve_sylvester(m, 2, block.b.data(), m, complex_shift, 2, x.data(), m)) continue;
+    for (Index i = 0; i < m; ++i) x[i] += x[m + i];
+    x.resize(m);
+    if (!least.empty() && largest(x) >= largest(least)) break;
+    least = std::move(x);
+  }
+  return largest(least) > largest(plain) ? least : plain;
+}
+
+double Drift::effect(const std::vector<double>& forcing, double span) const {
+  double most = 0;
+  for (const ModeBlock& block : blocks_) most = std::max(most, largest(response(block, forcing, span)));
+  return most;
+}
+
+double Drift::after(double span) const {
+  double most = round_trip_;
+  for (const Probe& probe : probes_)
+    most = std::max(most, effect(probe.error, std::min(span, probe.lifetime)));
+  return most;
+}
+
+double Drift::entrywise_after(double span) const {
+  double most = 0;
+  for (const Probe& probe : probes_)
+    most = std::max(most, effect(probe.noise, std::min(span, probe.lifetime)));
+  return most;
+}
+
+double Drift::forced_after(double span) const {
+  double most = 0;
+  for (const Probe& probe : probes_) {
+    std::vector<double> excess = probe.error;
+    for (Index i = 0; i < length(probe.noise); ++i) {
+      if (std::abs(excess[i]) <= kNoiseMargin * std::abs(probe.noise[i])) excess[i] = 0;
+    }
+    most = std::max(most, effect(excess, span));
+  }
+  return most;
+}
+
+std::vector<double> probe_vector(Index n) {
+  std::minstd_rand generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): the same plan on every run
+  std::vector<double> x(n);
+  for (double& entry : x) {
+    const double centred = static_cast<double>(generator()) / std::minstd_rand::max() - 0.5;
+    entry = centred + std::copysign(0.5, centred);
+  }
+  return x;
+}
+
+double longest_span(const std::function<double(double)>& error, double span, double limit) {
+  if (error(std::numeric_limits<double>::max()) <= limit) return kInfinity;
+  // A bisection in the exponent, which ends within a factor of two.
+  span = std::max(span, std::numeric_limits<double>::min());
+  for (int exponent = 512; exponent >= 1; exponent /= 2) {
+    const double longer = std::ldexp(span, exponent);
+    if (longer < kInfinity && error(longer) <= limit) span = longer;
+  }
+  return span;
+}
+
+}  // namespace schurstep
