@@ -64,11 +64,6 @@ std::vector<double> symmetric_eigen(DenseMatrix& a) {
   const int n = divisible_order(a.rows());
   std::vector<double> values(n);
   run<double>("dsyevd", n, [&](auto& work) {
-    // The size that dsyevd asks for leaves its last phase, dormtr, no room to work in blocks of 64.
-    if (work.number_count > 0) {
-      work.numbers.resize(work.numbers.size() + Index{64} * (n + 65) * (n > 64 ? 1 : 0));
-      work.number_count = blas::narrow(length(work.numbers));
-    }
     dsyevd_("V", "L", &n, a.data(), &n, values.data(), work.numbers.data(), &work.number_count,
             work.integers.data(), &work.integer_count, &work.info, 1, 1);
   });
