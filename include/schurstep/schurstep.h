@@ -70,6 +70,10 @@ SCHURSTEP_EXPORT int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vecto
  *  @retval ARK_BAD_DKY  `dky` is NULL or has another shape. */
 SCHURSTEP_EXPORT int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky);
 
+/** Continues from a new time and state, in either direction. Options, counters, the step size and the
+ *  factorisation stay; the stop time is cleared. Call it after changing anything that F depends on. */
+SCHURSTEP_EXPORT int SchurStepReset(SchurStepMem mem, sunrealtype t, N_Vector y);
+
 /* ---- Options ---- */
 
 /** "ERK54" (the default), "ERK43ZB" or "ERK32ZB"; or, for fixed steps only, "ERK4HO5", "ERK4K", "ERK4CM" or

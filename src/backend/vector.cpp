@@ -115,6 +115,14 @@ std::vector<Vector> Vector::clones(Index count) const {
   return vectors;
 }
 
+Vector Vector::copy_of(N_Vector other, const char* name) const {
+  if (!matches(other))
+    throw Error(ARK_ILL_INPUT, format("%s is NULL, or differs in size or type from y0", name));
+  Vector copy = clone();
+  copy.assign(other);
+  return copy;
+}
+
 bool Vector::matches(N_Vector other) const { return same_shape(handle(), other); }
 
 void Vector::fill(double value) {
@@ -163,9 +171,24 @@ double dot(const Vector& x, const Vector& y) {
 }
 
 bool all_finite(const Vector& x, Vector& scratch) {
-  // 0 x is NaN exactly where x is not finite. A sum carries that along; N_VMaxNorm would skip it.
-  scratch.assign_sum(0, x, 0, x);
+  return max_over_ranks(finite_here(x, scratch) ? 0 : 1, scratch) == 0;
+}
+
+bool finite_here(const Vector& x, Vector& scratch) {
+  if (x.has_array()) {
+    // A finite sum of squares settles it in one fast pass.
+    return std::isfinite(sum_of_products<1>(x.data(), x.data(), x.size())) ||
+           std::all_of(x.data(), x.data() + x.size(), [](double entry) { return std::isfinite(entry); });
+  }
+  // x - x is NaN exactly where x is not finite. A sum carries that along; N_VMaxNorm would skip it.
+  scratch.assign_sum(1, x, -1, x);
   return wrms_norm(scratch, scratch) == 0;
+}
+
+double max_over_ranks(double value, Vector& scratch) {
+  if (!scratch.distributed()) return value;
+  scratch.fill(-value);
+  return -N_VMin(scratch.handle());
 }
 
 }  // namespace schurstep

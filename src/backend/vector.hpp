@@ -23,6 +23,9 @@ class Vector {
   Vector clone() const;
   std::vector<Vector> clones(Index count) const;
 
+  /// A copy of `other`, which must match this vector. `name` stands for it in the message if it does not.
+  Vector copy_of(N_Vector other, const char* name) const;
+
   N_Vector handle() const { return handle_.get(); }
   /// The local entries; null unless has_array().
   double* data() { return data_; }
@@ -61,5 +64,9 @@ class Vector {
 double wrms_norm(const Vector& x, const Vector& weights);
 double dot(const Vector& x, const Vector& y);
 bool all_finite(const Vector& x, Vector& scratch);
+/// The same for this rank's entries alone, with no communication if the vector has an array.
+bool finite_here(const Vector& x, Vector& scratch);
+/// The largest of the values that the ranks pass. Every rank of a distributed vector must call it.
+double max_over_ranks(double value, Vector& scratch);
 
 }  // namespace schurstep

@@ -7,19 +7,15 @@
 namespace schurstep {
 namespace {
 
-bool uses(const Row& user, int row) {
-  const int slot = Schedule::slot_of_row(row);
-  return slot < length(user.weights) && !user.weights[slot].empty();
-}
-
 /// Groups rows greedily: a level ends before the first row that needs one of its stages, and before a
 /// stage that would follow a row that is none.
 std::vector<Level> find_levels(const std::vector<Row>& rows) {
   std::vector<Level> levels{{0, 0, 0}};
   for (int r = 0; r < length(rows); ++r) {
-    const bool stage = std::any_of(rows.begin(), rows.end(), [r](const Row& user) { return uses(user, r); });
+    const bool stage =
+        std::any_of(rows.begin(), rows.end(), [r](const Row& user) { return uses_stage(user, r); });
     bool opens = stage && levels.back().stages < levels.back().rows;
-    for (int other = levels.back().first_row; other < r; ++other) opens = opens || uses(rows[r], other);
+    for (int other = levels.back().first_row; other < r; ++other) opens = opens || uses_stage(rows[r], other);
     if (opens) levels.push_back({r, 0, 0});
     ++levels.back().rows;
     if (stage) ++levels.back().stages;
@@ -28,6 +24,11 @@ std::vector<Level> find_levels(const std::vector<Row>& rows) {
 }
 
 }  // namespace
+
+bool uses_stage(const Row& user, int row) {
+  const int slot = Schedule::slot_of_row(row);
+  return slot < length(user.weights) && !user.weights[slot].empty();
+}
 
 Weight phi(int order, double node) { return {{order, node, 1}}; }
 

@@ -13,6 +13,9 @@ Weight operator+(Weight a, const Weight& b);
 Weight operator-(Weight a, const Weight& b);
 Weight operator*(double factor, Weight a);
 
+/// Whether `user` has a weight for F at the result of `row`.
+bool uses_stage(const Row& user, int row);
+
 /// Two rows whose difference estimates an error.
 struct Estimate {
   int row;

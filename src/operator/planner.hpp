@@ -29,6 +29,8 @@ struct Plan {
   /// The driver plans again once the run outlasts `valid_for`, or asks for a tolerance below `accuracy`.
   double valid_for = kInfinity;
   double accuracy = 0;
+  /// Whether the operator needs h > 0. The driver then plans again if time turns round.
+  bool forward_only = false;
 };
 
 /// Throws Error if LAPACK fails, or if the form that was asked for cannot serve.

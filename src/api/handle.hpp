@@ -1,0 +1,74 @@
+// What a SchurStepMem points to, and the wall between exceptions and the C API.
+#pragma once
+
+#include <schurstep/schurstep.h>
+
+#include <array>
+
+#include "backend/error.hpp"
+#include "driver/integrator.hpp"
+
+namespace schurstep {
+
+/// Delivers messages. It never allocates, so that it can report that memory ran out.
+class Messenger {
+ public:
+  /// Reports the exception in flight, and returns its flag. `t` is the time at which it happened, if any.
+  int report_exception(const char* function, const double* t = nullptr) noexcept;
+  int report(int flag, const char* function, const double* t, const char* cause) noexcept;
+  const char* last() const { return text_.data(); }
+
+  SchurStepErrHandlerFn handler = nullptr;
+  void* handler_data = nullptr;
+  FILE* file = stderr;
+
+ private:
+  std::array<char, 1024> text_{};
+};
+
+}  // namespace schurstep
+
+struct SchurStepMem_ {
+  schurstep::Integrator integrator;
+  SUNContext context;
+  schurstep::Messenger messenger;
+};
+
+namespace schurstep {
+
+/// Reports a NULL handle, and returns ARK_MEM_NULL.
+int refuse_null_handle(const char* function) noexcept;
+
+/// Runs `body(integrator)` for the API call `function`. Returns its flag, success if it has none, or the
+/// flag of what it throws.
+template <class Body>
+int guarded(SchurStepMem mem, const char* function, const Body& body) noexcept {
+  if (!mem) return refuse_null_handle(function);
+  try {
+    if constexpr (std::is_void_v<decltype(body(mem->integrator))>) {
+      body(mem->integrator);
+      return ARK_SUCCESS;
+    } else {
+      return body(mem->integrator);
+    }
+  } catch (...) {
+    return mem->messenger.report_exception(function);
+  }
+}
+
+/// An API call that changes the settings.
+template <class Change>
+int set(SchurStepMem mem, const char* function, const Change& change) noexcept {
+  return guarded(mem, function, [&](Integrator& integrator) { change(integrator.trajectory.settings); });
+}
+
+/// An API call that writes `read(trajectory)` to `out`.
+template <class T, class Read>
+int get(SchurStepMem mem, const char* function, T* out, const Read& read) noexcept {
+  return guarded(mem, function, [&](Integrator& integrator) {
+    require(out != nullptr, "the pointer for the result is NULL");
+    *out = read(integrator.trajectory);
+  });
+}
+
+}  // namespace schurstep

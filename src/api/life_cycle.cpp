@@ -1,0 +1,45 @@
+// Creating, running and freeing an integrator.
+#include "api/handle.hpp"
+#include "backend/sun_matrix.hpp"
+
+using namespace schurstep;
+
+SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y0, SUNContext ctx) {
+  try {
+    require(ctx != nullptr, "the SUNContext is NULL");
+    require(y0 != nullptr, "y0 is NULL");
+    Vector y(y0);
+    y.assign(y0);
+    std::shared_ptr<const Matrix> matrix;
+    if (A) matrix = std::make_shared<Matrix>(read_matrix(A, y.size(), "the matrix A"));
+    System system(F, std::move(matrix), y);
+    return new SchurStepMem_{Integrator(std::move(system), t0, std::move(y)), ctx, {}};
+  } catch (...) {
+    Messenger().report_exception(__func__);
+    return nullptr;
+  }
+}
+
+void SchurStepFree(SchurStepMem* mem) {
+  if (!mem) return;
+  delete *mem;
+  *mem = nullptr;
+}
+
+int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
+  if (!mem) return refuse_null_handle(__func__);
+  try {
+    return mem->integrator.evolve(tout, yout, tret, itask);
+  } catch (...) {
+    const double t = mem->integrator.trajectory.time();
+    return mem->messenger.report_exception(__func__, &t);
+  }
+}
+
+int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky) {
+  return guarded(mem, __func__, [&](Integrator& integrator) { integrator.derivative(t, k, dky); });
+}
+
+int SchurStepReset(SchurStepMem mem, sunrealtype t, N_Vector y) {
+  return guarded(mem, __func__, [&](Integrator& integrator) { integrator.reset(t, y); });
+}

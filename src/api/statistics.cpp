@@ -1,0 +1,115 @@
+// The calls that report on a run.
+#include "api/handle.hpp"
+
+using namespace schurstep;
+
+namespace {
+
+template <class T>
+int get_statistic(SchurStepMem mem, const char* function, T* out, T Statistics::*member) noexcept {
+  return get(mem, function, out, [member](Trajectory& trajectory) { return trajectory.statistics.*member; });
+}
+
+void give(const Vector& vector, N_Vector out) {
+  require(vector.matches(out), "the vector for the result is NULL, or differs in size or type from y0");
+  vector.copy_to(out);
+}
+
+}  // namespace
+
+int SchurStepGetNumSteps(SchurStepMem mem, long int* steps) {
+  return get_statistic(mem, __func__, steps, &Statistics::steps);
+}
+
+int SchurStepGetNumStepAttempts(SchurStepMem mem, long int* attempts) {
+  return get_statistic(mem, __func__, attempts, &Statistics::attempts);
+}
+
+int SchurStepGetNumErrTestFails(SchurStepMem mem, long int* failures) {
+  return get_statistic(mem, __func__, failures, &Statistics::error_failures);
+}
+
+int SchurStepGetNumFactorizations(SchurStepMem mem, long int* factorizations) {
+  return get_statistic(mem, __func__, factorizations, &Statistics::factorizations);
+}
+
+int SchurStepGetSetupTime(SchurStepMem mem, sunrealtype* seconds) {
+  return get_statistic(mem, __func__, seconds, &Statistics::setup_seconds);
+}
+
+int SchurStepGetActualInitStep(SchurStepMem mem, sunrealtype* h) {
+  return get_statistic(mem, __func__, h, &Statistics::first_step);
+}
+
+int SchurStepGetLastStep(SchurStepMem mem, sunrealtype* h) {
+  return get_statistic(mem, __func__, h, &Statistics::last_step);
+}
+
+int SchurStepGetNumRhsEvals(SchurStepMem mem, long int* fe_evals, long int* fi_evals) {
+  return guarded(mem, __func__, [&](Integrator& integrator) {
+    require(fe_evals || fi_evals, "the pointers for the results are NULL");
+    if (fe_evals) *fe_evals = integrator.trajectory.system.fe_evaluations;
+    if (fi_evals) *fi_evals = integrator.trajectory.system.fi_evaluations;
+  });
+}
+
+int SchurStepGetCurrentStep(SchurStepMem mem, sunrealtype* h) {
+  return get(mem, __func__, h, [](Trajectory& trajectory) { return trajectory.next_step(); });
+}
+
+int SchurStepGetCurrentTime(SchurStepMem mem, sunrealtype* t) {
+  return get(mem, __func__, t, [](Trajectory& trajectory) { return trajectory.time(); });
+}
+
+int SchurStepGetErrWeights(SchurStepMem mem, N_Vector weights) {
+  return guarded(mem, __func__,
+                 [&](Integrator& integrator) { give(integrator.trajectory.weights(), weights); });
+}
+
+int SchurStepGetEstLocalErrors(SchurStepMem mem, N_Vector errors) {
+  return guarded(mem, __func__,
+                 [&](Integrator& integrator) { give(integrator.trajectory.local_error(), errors); });
+}
+
+int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) {
+  return guarded(mem, __func__, [&](Integrator& integrator) {
+    require(out != nullptr, "the file is NULL");
+    const bool table = format == SUN_OUTPUTFORMAT_TABLE;
+    require(table || format == SUN_OUTPUTFORMAT_CSV, "the format must be SUN_OUTPUTFORMAT_TABLE or _CSV");
+    const char* separator = "";
+    const auto print = [&](const char* name, auto value) {
+      if (table) {
+        std::fprintf(out, "%-28s = %.16g\n", name, static_cast<double>(value));
+      } else {
+        std::fprintf(out, "%s%s,%.16g", std::exchange(separator, ","), name, static_cast<double>(value));
+      }
+    };
+    const Trajectory& trajectory = integrator.trajectory;
+    const Statistics& statistics = trajectory.statistics;
+    print(table ? "Current time" : "Time", trajectory.time());
+    print("Steps", statistics.steps);
+    print("Step attempts", statistics.attempts);
+    print("Error test fails", statistics.error_failures);
+    print("Recoverable step fails", statistics.retries);
+    print("Initial step size", statistics.first_step);
+    print("Last step size", statistics.last_step);
+    print("Current step size", trajectory.next_step());
+    print("Explicit RHS fn evals", trajectory.system.fe_evaluations);
+    print("Implicit RHS fn evals", trajectory.system.fi_evaluations);
+    print("Factorizations", statistics.factorizations);
+    if (!table) std::fputc('\n', out);
+  });
+}
+
+int SchurStepPrintPlan(SchurStepMem mem, FILE* out) {
+  return guarded(mem, __func__, [&](Integrator& integrator) {
+    require(out != nullptr, "the file is NULL");
+    Trajectory& trajectory = integrator.trajectory;
+    const Plan& plan = trajectory.plan();
+    const std::string method(trajectory.settings.tableau->name());
+    std::fprintf(out, "Form: %s\n%sMethod: %s, with %s steps\nSet-up: %.3g s for %ld plan(s), n = %td\n",
+                 plan.form.c_str(), plan.reasons.c_str(), method.c_str(),
+                 trajectory.settings.adaptive() ? "adaptive" : "fixed", trajectory.statistics.setup_seconds,
+                 trajectory.statistics.factorizations, trajectory.state().global_size());
+  });
+}

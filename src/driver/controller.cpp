@@ -1,0 +1,43 @@
+#include "driver/controller.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace schurstep {
+namespace {
+
+constexpr double kSafety = 0.85;
+/// More growth would risk striding over a feature of F unseen.
+constexpr double kMaxGrowth = 10;
+/// Within these factors h is kept, and with it the weights.
+constexpr double kKeepFrom = 0.95;
+constexpr double kKeepTo = 1.15;
+/// An error below this says little about the trend.
+constexpr double kTrendFloor = 1e-2;
+
+double asymptotic_factor(double error, int order) {
+  return kSafety * std::pow(std::max(error, 1e-30), -1.0 / (order + 1));
+}
+
+}  // namespace
+
+double Controller::after_success(double h, double error, int order, bool had_failures) {
+  double factor = asymptotic_factor(error, order);
+  if (last_h_ != 0 && error > kTrendFloor) {
+    // Gustafsson's prediction: if the error constant grew over this step, expect it to grow again.
+    const double trend = h / last_h_ * std::pow(last_error_ / error, 1.0 / (order + 1));
+    factor *= std::clamp(trend, 0.7, 1.0);
+  }
+  last_h_ = h;
+  last_error_ = std::max(error, kTrendFloor);
+  factor = std::min(factor, had_failures ? 1 : kMaxGrowth);
+  return factor >= kKeepFrom && factor <= kKeepTo ? 1 : factor;
+}
+
+double Controller::after_failure(double /*h*/, double error, int order, int failures) {
+  if (failures == 1) return std::max(asymptotic_factor(error, order), 0.1);
+  // The error is not falling at its order: F has a kink, or h is far too long. Assume that it falls as h^2.
+  return std::clamp(asymptotic_factor(error, 1), failures == 2 ? 0.1 : 0.01, 0.5);
+}
+
+}  // namespace schurstep

@@ -1,0 +1,134 @@
+#include "driver/integrator.hpp"
+
+#include <algorithm>
+
+#include "backend/error.hpp"
+
+namespace schurstep {
+
+Integrator::Integrator(System system, double t0, Vector y0)
+    : trajectory(std::move(system), t0, std::move(y0)), output_(trajectory.state().clone()), returned_(t0) {}
+
+int Integrator::evolve(double tout, N_Vector yout, double* tret, int task) {
+  require(yout != nullptr, "yout is NULL");
+  require(output_.matches(yout), "yout differs in size or type from y0");
+  const auto deliver = [&](double t, const Vector& y) {
+    y.copy_to(yout);
+    returned_ = t;
+    if (tret) *tret = t;
+  };
+  try {
+    require(tret != nullptr, "tret is NULL");
+    require(std::isfinite(tout), "tout is not finite (NaN or Inf)");
+    require(task == ARK_NORMAL || task == ARK_ONE_STEP, "itask must be ARK_NORMAL or ARK_ONE_STEP");
+    const Arrival end = run(tout, task == ARK_ONE_STEP);
+    trajectory.sample(end.t, 0, output_);
+    deliver(end.t, output_);
+    return end.flag;
+  } catch (...) {
+    deliver(trajectory.time(), trajectory.state());
+    throw;
+  }
+}
+
+Integrator::Arrival Integrator::run(double tout, bool one_step) {
+  if (direction_ == 0) {
+    if (tout == trajectory.time() && started_) return {tout, ARK_SUCCESS};
+    choose_direction(tout);
+  }
+  check_directions(tout, one_step);
+  trajectory.distrust_forcing();
+  const long limit = trajectory.settings.max_steps;
+  for (long steps = 0;; ++steps) {
+    if (const auto end = arrival(tout, one_step)) return *end;
+    if (one_step && steps > 0) return {trajectory.time(), ARK_SUCCESS};
+    if (steps == limit) {
+      throw Error(ARK_TOO_MUCH_WORK,
+                  format("the limit of %ld steps was reached before tout = %g; call again to "
+                         "go on, or raise it with SchurStepSetMaxNumSteps",
+                         limit, tout));
+    }
+    // The direction is binding in one-step mode too, where tout need not respect it.
+    const bool ahead = direction_ * (tout - trajectory.time()) > 0;
+    trajectory.step(ahead ? tout : std::nextafter(trajectory.time(), direction_ * kInfinity));
+    started_ = true;
+  }
+}
+
+/// Whether the call can end without another step.
+std::optional<Integrator::Arrival> Integrator::arrival(double tout, bool one_step) {
+  std::optional<double>& stop = trajectory.settings.stop_time;
+  const double now = trajectory.time();
+  const bool stopped = stop && reached(*stop);
+  if (!one_step && reached(tout)) {
+    const bool stop_is_tout = stopped && direction_ * (*stop - tout) <= 2 * kEpsilon * std::abs(tout);
+    if (!stop_is_tout) return Arrival{tout, ARK_SUCCESS};
+  }
+  if (stopped) {
+    const Arrival end{*stop, ARK_TSTOP_RETURN};
+    stop.reset();
+    return end;
+  }
+  // After an output inside the last step, one-step mode first returns the end of that step.
+  if (one_step && direction_ * (now - returned_) > time_fuzz(now, trajectory.statistics.last_step)) {
+    return Arrival{now, ARK_SUCCESS};
+  }
+  return std::nullopt;
+}
+
+bool Integrator::reached(double t) const {
+  const double ahead = direction_ * (t - trajectory.time());
+  return ahead <= 0 || (ahead <= 2 * kEpsilon * std::abs(t) && trajectory.covers(t));
+}
+
+void Integrator::choose_direction(double tout) {
+  const double t = trajectory.time();
+  if (!started_ && std::abs(tout - t) <= 2 * kEpsilon * std::max(std::abs(t), std::abs(tout))) {
+    throw Error(ARK_TOO_CLOSE, "tout is too close to t0 to start the integration");
+  }
+  const double direction = tout > t ? 1 : -1;
+  const Settings& settings = trajectory.settings;
+  require(!settings.adaptive() || direction * settings.initial_step >= 0,
+          "the initial step points away from tout");
+  require(direction * settings.fixed_step >= 0, "the fixed step points away from tout");
+  require(!settings.stop_time || direction * (*settings.stop_time - t) > 0,
+          "the stop time is not ahead of the initial time, in the direction of tout");
+  direction_ = direction;
+}
+
+void Integrator::check_directions(double tout, bool one_step) const {
+  require(direction_ * trajectory.settings.fixed_step >= 0,
+          "the fixed step points against the direction of time");
+  if (!one_step && reached(tout) && !trajectory.covers(tout)) {
+    throw Error(ARK_ILL_INPUT, format("tout = %g lies behind the last step", tout));
+  }
+}
+
+void Integrator::set_stop_time(double t) {
+  require(std::isfinite(t), "the stop time is not finite (NaN or Inf)");
+  const double now = trajectory.time();
+  if (direction_ * (t - now) < 0 && std::abs(t - now) > 2 * kEpsilon * std::abs(now)) {
+    throw Error(ARK_ILL_INPUT, format("the stop time %g lies behind the current time %g", t, now));
+  }
+  trajectory.settings.stop_time = t;
+}
+
+void Integrator::reset(double t, N_Vector y) {
+  trajectory.restart(t, y);
+  trajectory.settings.stop_time.reset();
+  returned_ = t;
+  direction_ = 0;
+}
+
+void Integrator::derivative(double t, int k, N_Vector out) {
+  if (!output_.matches(out)) throw Error(ARK_BAD_DKY, "dky is NULL, or differs in size or type from y0");
+  require(k >= 0, "the order k of the derivative is negative");
+  if (!std::isfinite(t) || !trajectory.covers(t)) {
+    throw Error(ARK_BAD_T,
+                format("t = %g is not within the last step, which ended at %g", t, trajectory.time()));
+  }
+  trajectory.sample(t, k, output_);
+  output_.copy_to(out);
+}
+
+}  // namespace schurstep

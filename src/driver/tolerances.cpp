@@ -1,0 +1,62 @@
+#include "driver/tolerances.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/error.hpp"
+#include "backend/simd.hpp"
+
+namespace schurstep {
+namespace {
+
+void check(double tolerance, const char* name) {
+  if (std::isfinite(tolerance) && tolerance >= 0) return;
+  throw Error(ARK_ILL_INPUT,
+              format("the tolerance %s is %g; it must be finite and not negative", name, tolerance));
+}
+
+}  // namespace
+
+void Tolerances::set(double relative, double absolute) {
+  check(relative, "reltol");
+  check(absolute, "abstol");
+  *this = {};
+  relative_ = relative;
+  absolute_ = absolute;
+}
+
+void Tolerances::set(double relative, Vector absolute) {
+  Vector scratch = absolute.clone();
+  require(all_finite(absolute, scratch), "the tolerance abstol has an entry that is not finite (NaN or Inf)");
+  set(relative, N_VMin(absolute.handle()));
+  absolute_by_entry_ = std::move(absolute);
+}
+
+void Tolerances::compute_weights(const Vector& y, Vector& weights) const {
+  const bool safe = absolute_ >= std::numeric_limits<double>::min();
+  if (y.has_array() && !absolute_by_entry_ && safe) {
+    vectorised(best_isa(), [n = y.size(), in = y.data(), out = weights.data(), relative = relative_,
+                            absolute = absolute_](auto /*lanes*/) {
+      for (Index i = 0; i < n; ++i) out[i] = 1 / (relative * std::abs(in[i]) + absolute);
+    });
+    return;
+  }
+  N_Vector w = weights.handle();
+  N_VAbs(y.handle(), w);
+  if (absolute_by_entry_) {
+    weights.assign_sum(relative_, weights, 1, *absolute_by_entry_);
+  } else {
+    N_VScale(relative_, w, w);
+    N_VAddConst(w, absolute_, w);
+  }
+  require(safe || N_VMin(w) >= std::numeric_limits<double>::min(),
+          "an error weight is infinite: a component of y is zero, and so is its absolute tolerance");
+  N_VInv(w, w);
+}
+
+double Tolerances::accuracy(double norm) const {
+  // With no relative tolerance, the size of y against the absolute one has to do.
+  return relative_ > 0 ? relative_ : 1 / std::max(norm, 1e4);
+}
+
+}  // namespace schurstep

@@ -1,0 +1,28 @@
+// Tolerances, and the error weights that follow from them.
+#pragma once
+
+#include <arkode/arkode.h>
+
+#include <optional>
+
+#include "backend/vector.hpp"
+
+namespace schurstep {
+
+class Tolerances {
+ public:
+  void set(double relative, double absolute);
+  void set(double relative, Vector absolute);
+
+  /// weights_i = 1 / (relative |y_i| + absolute_i). Throws if a denominator is zero.
+  void compute_weights(const Vector& y, Vector& weights) const;
+  /// The relative accuracy that the tolerances ask for, where y has the WRMS norm `norm`.
+  double accuracy(double norm) const;
+
+ private:
+  double relative_ = 1e-4;
+  double absolute_ = 1e-9;  // the least entry, if there is one for each
+  std::optional<Vector> absolute_by_entry_;
+};
+
+}  // namespace schurstep
