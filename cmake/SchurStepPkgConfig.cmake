@@ -55,10 +55,15 @@ function(schurstep_write_pkg_config output)
   if(NOT BUILD_SHARED_LIBS)
     schurstep_collect_flags(${schurstep_private_libraries} ${schurstep_runtime_libraries})
   endif()
-  # Of a repeated library the last mention counts, as it follows all that need it.
+  # Folders come first. Of a repeated library the last mention counts, as it follows all that need it.
+  set(folders ${libs})
+  list(FILTER folders INCLUDE REGEX "^-(L|Wl,-rpath,)")
+  list(REMOVE_DUPLICATES folders)
+  list(REMOVE_ITEM libs ${folders})
   list(REVERSE libs)
   list(REMOVE_DUPLICATES libs)
   list(REVERSE libs)
+  list(PREPEND libs ${folders} -lschurstep)
   list(JOIN libs " " libs)
 
   set(rpath "")
