@@ -36,8 +36,10 @@ double Controller::after_success(double h, double error, int order, bool had_fai
 
 double Controller::after_failure(double /*h*/, double error, int order, int failures) {
   if (failures == 1) return std::max(asymptotic_factor(error, order), 0.1);
-  // The error is not falling at its order: F has a kink, or h is far too long. Assume that it falls as h^2.
-  return std::clamp(asymptotic_factor(error, 1), failures == 2 ? 0.1 : 0.01, 0.5);
+  // The error is not falling at its order: F has a kink, or h is far too long. Assume that it falls as h^2,
+  // and then only as h, which is what a jump in F gives.
+  if (failures == 2) return std::clamp(asymptotic_factor(error, 1), 0.1, 0.5);
+  return std::clamp(asymptotic_factor(error, 0), 0.01, 0.5);
 }
 
 }  // namespace schurstep

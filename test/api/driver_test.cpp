@@ -42,7 +42,8 @@ TEST(Driver, IntegratesWithAZeroOperator) {
     };
     Solver solver({{}, f, Values(n, 1)});
     ASSERT_EQ(solver.evolve(2), ARK_SUCCESS);
-    EXPECT_LT(max_difference(solver.y(), Values(n, 5)), 1e-14);
+    // ERK54's weights are sums of phi functions that cancel about thirtyfold.
+    EXPECT_LT(max_difference(solver.y(), Values(n, 5)), 30 * 5 * kEpsilon);
   }
 }
 

@@ -111,8 +111,6 @@ TEST(Paper, TheErrorOnHeatIsWithinTheToleranceAtEveryOutput) {
         worst = std::max(worst, max_difference(solver.y(), problem.exact(solver.t)));
       }
       EXPECT_LT(worst, 8 * tolerance) << method;  // reltol |u| + abstol, with |u| up to 7
-      printf("%s %g steps %ld fails %ld err %g\n", method, tolerance, solver.steps(),
-             solver.count(SchurStepGetNumErrTestFails), worst);
     }
   }
 }
