@@ -10,6 +10,7 @@
 #define SCHURSTEP_SCHURSTEP_H
 
 #include <arkode/arkode.h>
+#include <arkode/arkode_ls.h>
 #include <stdio.h>
 #include <sundials/sundials_matrix.h>
 #include <sundials/sundials_nvector.h>
@@ -48,6 +49,11 @@ typedef void (*SchurStepErrHandlerFn)(int flag, const char* module, const char* 
 SCHURSTEP_EXPORT SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y0,
                                               SUNContext ctx);
 
+/** Creates an integrator for y' = fe(t, y) + fi(t, y), as ARKStepCreate does. A is the Jacobian of fi, and
+ *  F = fe + fi - A y. Either function may be NULL. <schurstep/linear.h> has the sources of A. */
+SCHURSTEP_EXPORT SchurStepMem SchurStepCreateAdditive(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0,
+                                                      SUNContext ctx);
+
 /** Frees the integrator and sets *mem to NULL. */
 SCHURSTEP_EXPORT void SchurStepFree(SchurStepMem* mem);
 
@@ -74,17 +80,43 @@ SCHURSTEP_EXPORT int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_V
  *  factorisation stay; the stop time is cleared. Call it after changing anything that F depends on. */
 SCHURSTEP_EXPORT int SchurStepReset(SchurStepMem mem, sunrealtype t, N_Vector y);
 
+/** Starts a new problem of the same size. Options stay; counters and the step size start afresh. For an
+ *  integrator from SchurStepCreate, `fe` is the new F, `fi` must be NULL, and A and its factorisation stay.
+ */
+SCHURSTEP_EXPORT int SchurStepReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0);
+
+/** Continues from a state of another size, with the step size scaled by `hscale`. Counters stay. Constraints
+ *  are switched off, and vector tolerances and a matrix A or M must be given again. `resize` and its data are
+ *  not needed, since all vectors are cloned anew from `y`. */
+SCHURSTEP_EXPORT int SchurStepResize(SchurStepMem mem, N_Vector y, sunrealtype hscale, sunrealtype t,
+                                     ARKVecResizeFn resize, void* resize_data);
+
+/* ---- Roots ---- */
+
+/** Has SchurStepEvolve return ARK_ROOT_RETURN wherever one of the `count` components of g changes sign; 0
+ * ends the search. If g fails or is NaN, SchurStepEvolve returns ARK_RTFUNC_FAIL. */
+SCHURSTEP_EXPORT int SchurStepRootInit(SchurStepMem mem, int count, ARKRootFn g);
+/** For each component: +1 for rising roots only, -1 for falling ones, 0 for both. Follows SchurStepRootInit.
+ */
+SCHURSTEP_EXPORT int SchurStepSetRootDirection(SchurStepMem mem, int* directions);
+/** For each component: +1 if it rose through zero at the last root, -1 if it fell, else 0. */
+SCHURSTEP_EXPORT int SchurStepGetRootInfo(SchurStepMem mem, int* found);
+
 /* ---- Options ---- */
 
 /** "ERK54" (the default), "ERK43ZB" or "ERK32ZB"; or, for fixed steps only, "ERK4HO5", "ERK4K", "ERK4CM" or
  *  "EULER". */
 SCHURSTEP_EXPORT int SchurStepSetMethod(SchurStepMem mem, const char* name);
+/** Picks the cheapest method with an error estimate and at least this order, up to 5; 0 is the default. */
+SCHURSTEP_EXPORT int SchurStepSetOrder(SchurStepMem mem, int order);
 SCHURSTEP_EXPORT int SchurStepSetForm(SchurStepMem mem, SchurStepForm form);
 SCHURSTEP_EXPORT int SchurStepSetUserData(SchurStepMem mem, void* user_data);
 
 /** A step passes if the RMS of error_i / (reltol |y_i| + abstol_i) is at most 1. Defaults: 1e-4, 1e-9. */
 SCHURSTEP_EXPORT int SchurStepSStolerances(SchurStepMem mem, sunrealtype reltol, sunrealtype abstol);
 SCHURSTEP_EXPORT int SchurStepSVtolerances(SchurStepMem mem, sunrealtype reltol, N_Vector abstol);
+/** Has `weights` compute the error weights, which must be positive. It gets the user data. */
+SCHURSTEP_EXPORT int SchurStepWFtolerances(SchurStepMem mem, ARKEwtFn weights);
 
 /** Takes steps of size `h`, with no error test; 0 restores adaptivity. Its sign is the direction of time. */
 SCHURSTEP_EXPORT int SchurStepSetFixedStep(SchurStepMem mem, sunrealtype h);
@@ -100,6 +132,18 @@ SCHURSTEP_EXPORT int SchurStepSetMaxErrTestFails(SchurStepMem mem, int failures)
 /** No step crosses `tstop`, and F is never called beyond it. */
 SCHURSTEP_EXPORT int SchurStepSetStopTime(SchurStepMem mem, sunrealtype tstop);
 SCHURSTEP_EXPORT int SchurStepClearStopTime(SchurStepMem mem);
+
+/** For each entry of y at the end of a step: 0 for no constraint, 1 for >= 0, 2 for > 0, -1 for <= 0 and -2
+ *  for < 0. NULL removes them. If shorter steps cannot meet them, SchurStepEvolve returns ARK_CONSTR_FAIL. */
+SCHURSTEP_EXPORT int SchurStepSetConstraints(SchurStepMem mem, N_Vector constraints);
+/** Violations allowed in one step; 0 or less restores 10. */
+SCHURSTEP_EXPORT int SchurStepSetMaxNumConstrFails(SchurStepMem mem, int failures);
+/** Calls `process` with each new state, which it may change. NULL removes it. */
+SCHURSTEP_EXPORT int SchurStepSetPostprocessStepFn(SchurStepMem mem, ARKPostProcessFn process);
+#if SUNDIALS_VERSION_MAJOR > 6 || SUNDIALS_VERSION_MINOR >= 7
+/** Has `controller`, which stays the caller's, propose the step sizes. NULL restores the built-in one. */
+SCHURSTEP_EXPORT int SchurStepSetAdaptController(SchurStepMem mem, SUNAdaptController controller);
+#endif
 
 /* ---- Messages ---- */
 
@@ -117,6 +161,10 @@ SCHURSTEP_EXPORT char* SchurStepGetReturnFlagName(long int flag);
 SCHURSTEP_EXPORT int SchurStepGetNumSteps(SchurStepMem mem, long int* steps);
 SCHURSTEP_EXPORT int SchurStepGetNumStepAttempts(SchurStepMem mem, long int* attempts);
 SCHURSTEP_EXPORT int SchurStepGetNumErrTestFails(SchurStepMem mem, long int* failures);
+SCHURSTEP_EXPORT int SchurStepGetNumConstrFails(SchurStepMem mem, long int* failures);
+/** Attempts given up because a right-hand side asked for a shorter step, or a value was not finite. */
+SCHURSTEP_EXPORT int SchurStepGetNumStepSolveFails(SchurStepMem mem, long int* failures);
+SCHURSTEP_EXPORT int SchurStepGetNumGEvals(SchurStepMem mem, long int* evaluations);
 /** Calls of F (or fe), and of fi. */
 SCHURSTEP_EXPORT int SchurStepGetNumRhsEvals(SchurStepMem mem, long int* fe_evals, long int* fi_evals);
 /** How often A was planned and factored, and the wall-clock seconds that took in all. */
@@ -138,5 +186,7 @@ SCHURSTEP_EXPORT int SchurStepPrintPlan(SchurStepMem mem, FILE* out);
 #ifdef __cplusplus
 }
 #endif
+
+#include <schurstep/linear.h>
 
 #endif

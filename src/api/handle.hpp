@@ -56,6 +56,23 @@ int guarded(SchurStepMem mem, const char* function, const Body& body) noexcept {
   }
 }
 
+/// Creates a handle whose system is `make_system(y)`, or reports why not and returns null.
+template <class MakeSystem>
+SchurStepMem create(const char* function, double t0, N_Vector y0, SUNContext context,
+                    const MakeSystem& make_system) noexcept {
+  try {
+    require(context != nullptr, "the SUNContext is NULL");
+    require(y0 != nullptr, "y0 is NULL");
+    Vector y(y0);
+    y.assign(y0);
+    System system = make_system(y);
+    return new SchurStepMem_{Integrator(std::move(system), t0, std::move(y)), context, {}};
+  } catch (...) {
+    Messenger().report_exception(function);
+    return nullptr;
+  }
+}
+
 /// An API call that changes the settings.
 template <class Change>
 int set(SchurStepMem mem, const char* function, const Change& change) noexcept {

@@ -5,19 +5,9 @@
 using namespace schurstep;
 
 SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y0, SUNContext ctx) {
-  try {
-    require(ctx != nullptr, "the SUNContext is NULL");
-    require(y0 != nullptr, "y0 is NULL");
-    Vector y(y0);
-    y.assign(y0);
-    std::shared_ptr<const Matrix> matrix;
-    if (A) matrix = std::make_shared<Matrix>(read_matrix(A, y.size(), "the matrix A"));
-    System system(F, std::move(matrix), y);
-    return new SchurStepMem_{Integrator(std::move(system), t0, std::move(y)), ctx, {}};
-  } catch (...) {
-    Messenger().report_exception(__func__);
-    return nullptr;
-  }
+  return create(__func__, t0, y0, ctx, [&](const Vector& y) {
+    return System(F, A ? std::make_shared<Matrix>(read_matrix(A, y.size(), "the matrix A")) : nullptr, y);
+  });
 }
 
 void SchurStepFree(SchurStepMem* mem) {

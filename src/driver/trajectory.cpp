@@ -59,16 +59,17 @@ void Trajectory::restart(double t, N_Vector y) {
   origin_ = t;
   last_.reset();
   controller_.reset();
+  system.restart();
   forcing_known_ = false;
   fresh_ = at_rest_ = true;
 }
 
 void Trajectory::step(double target) {
   begin_step(target);
-  Stepper& stepper = engine_.stepper();
   const bool adaptive = settings.adaptive();
   Failures failures;
   for (double h = adaptive ? choose_step(target) : settings.fixed_step;;) {
+    Stepper& stepper = engine_.stepper();
     const Interval interval = fit_step(h);
     ++statistics.attempts;
     Outcome outcome = stepper.attempt(system, interval, weights_, y_new_);
@@ -92,6 +93,7 @@ void Trajectory::step(double target) {
     h = interval.h * (outcome == Outcome::done ? factor_after(error, interval.h, failures)
                                                : factor_after(outcome, interval.h, failures));
     h = std::copysign(std::max(std::abs(h), settings.min_step), h);
+    if (refresh_operator(h, failures.error + failures.retry)) load_state(target);
   }
 }
 
@@ -106,17 +108,36 @@ void Trajectory::begin_step(double target) {
     throw Error(ARK_TOO_MUCH_ACC,
                 "too much accuracy is asked for: the tolerances are below the rounding of y");
   }
+  refresh_operator(fresh_ && settings.initial_step != 0 ? settings.initial_step : next_step(), 0);
+  load_state(target);
+}
+
+/// Lets the system take A again. Returns whether it changed.
+bool Trajectory::refresh_operator(double h, int failures) {
+  const Plan& plan = engine_.current_plan();
+  if (!system.refresh({time(), y_, weights_, h, !settings.adaptive(), failures, plan.op ? &plan : nullptr})) {
+    return false;
+  }
+  last_.reset();
+  engine_.discard();
+  forcing_known_ = false;
+  return true;
+}
+
+/// Makes the stepper ready to attempt a step from the present state.
+void Trajectory::load_state(double target) {
   refresh_forcing();
   plan_for(target);
   const bool continues = last_.has_value();
   last_.reset();
-  const bool refitted = engine_.fit_stepper(settings, false, y_);
+  const bool refitted = engine_.fit_stepper(settings, system.from_zero(), y_);
   engine_.stepper().begin(y_, forcing_, continues && !refitted);
 }
 
 const Plan& Trajectory::plan() {
   if (!last_ && !engine_.has_form(settings.form)) {
     refresh_weights();
+    refresh_operator(0, 0);
     plan_for(settings.stop_time.value_or(time() + 1));
   }
   return engine_.current_plan();

@@ -55,6 +55,8 @@ class Trajectory {
   void refresh_weights();
   void refresh_forcing();
   void begin_step(double target);
+  bool refresh_operator(double h, int failures);
+  void load_state(double target);
   double choose_step(double target);
   Interval fit_step(double h) const;
   Outcome evaluate_forcing(double t, const Vector& y, Vector& out);

@@ -13,6 +13,8 @@ enum class Form { automatic, split, schur, matrix };
 
 struct PlanRequest {
   std::shared_ptr<const Matrix> matrix;  ///< A
+  /// If there is one, the operator is to be that of inv(M) A. The driver applies inv(M) to F itself.
+  std::shared_ptr<const Matrix> mass;
   Form form = Form::automatic;
   /// The relative accuracy that the run asks for.
   double tolerance = 1e-4;
@@ -31,6 +33,10 @@ struct Plan {
   double accuracy = 0;
   /// Whether the operator needs h > 0. The driver then plans again if time turns round.
   bool forward_only = false;
+  /// Modelled seconds to make the plan, and for one step of the default method without its calls of F.
+  /// Decisions rest on these and never on a clock, so that a run can be repeated.
+  double setup_cost = 0;
+  double step_cost = 0;
 };
 
 /// Throws Error if LAPACK fails, or if the form that was asked for cannot serve.
