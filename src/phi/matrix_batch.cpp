@@ -39,6 +39,30 @@ std::vector<Index> find_cuts(const DenseMatrix& a) {
   return cuts;
 }
 
+/// Calls `action` with `value`, which is from 1 to Largest, as a constant of compile time.
+template <Index Largest, class Action>
+void with_constant(Index value, const Action& action) {
+  if constexpr (Largest > 1) {
+    if (value < Largest) return with_constant<Largest - 1>(value, action);
+  }
+  action(std::integral_constant<Index, Largest>{});
+}
+
+/// y = a x or y += a x, for one pack of lanes, with all of y in registers.
+template <class L, Index Order>
+void multiply_column(const double* a, const double* x, Index lanes, bool add, double* y) {
+  std::array<typename L::Pack, Order> sums;
+#pragma GCC unroll 8
+  for (Index i = 0; i < Order; ++i) sums[i] = add ? L::load(y + i * lanes) : typename L::Pack{};
+  for (Index k = 0; k < Order; ++k) {
+    const typename L::Pack factor = L::load(x + k * lanes);
+#pragma GCC unroll 8
+    for (Index i = 0; i < Order; ++i) sums[i] += L::load(a + (i + k * Order) * lanes) * factor;
+  }
+#pragma GCC unroll 8
+  for (Index i = 0; i < Order; ++i) L::store(y + i * lanes, sums[i]);
+}
+
 }  // namespace
 
 MatrixBatch::MatrixBatch(std::vector<DenseMatrix> matrices, Isa isa)
@@ -83,19 +107,16 @@ void MatrixBatch::apply(const double* a, const double* x, double* y) const {
 }
 
 void MatrixBatch::multiply_lanes(const double* a, const double* b, Index columns, bool add, double* c) const {
-  vectorised(isa_, [=, n = order_, lanes = lanes_, height = vector_size()](auto simd) {
-    using L = decltype(simd);
-    for (Index j = 0; j < columns; ++j) {
-      for (Index lane = 0; lane < lanes; lane += L::kWidth) {
-        for (Index at = lane; at < height; at += lanes) {
-          typename L::Pack sum = add ? L::load(c + at + j * height) : typename L::Pack{};
-          for (Index k = 0; k < n; ++k) {
-            sum += L::load(a + at + k * height) * L::load(b + lane + k * lanes + j * height);
-          }
-          L::store(c + at + j * height, sum);
+  with_constant<kLargestInLanes>(order_, [=](auto order) {
+    vectorised(isa_, [=, lanes = lanes_](auto simd) {
+      for (Index j = 0; j < columns; ++j) {
+        const Index top = j * order * lanes;
+        for (Index lane = 0; lane < lanes; lane += simd.kWidth) {
+          multiply_column<decltype(simd), decltype(order)::value>(a + lane, b + top + lane, lanes, add,
+                                                                  c + top + lane);
         }
       }
-    }
+    });
   });
 }
 

@@ -18,8 +18,7 @@ struct Scaled {
 /// zero. Every matrix operand must be a function of the batch, and so share its block triangular shape.
 class MatrixBatch {
  public:
-  /// Up to this order, a product in the lanes takes less time than a call of dgemm, even with one lane in
-  /// use.
+  /// Up to this order, a product in the lanes costs about one call of dgemm even if it uses one lane.
   static constexpr Index kLargestInLanes = 8;
 
   /// More than one matrix is allowed only up to kLargestInLanes.

@@ -11,10 +11,10 @@ namespace schurstep {
 inline constexpr int kPhiCount = 6;
 
 /// Below this |z|, phi_5 comes from its series and the others from phi_k = z phi_{k+1} + 1/k!. Above it the
-/// recurrence runs up from exp(z). Here either direction magnifies rounding about five times.
-inline constexpr double kPhiSeriesRadius = 3;
-/// The first term left out is 3^24 5! / 29! = 4e-18 of the leading one.
-inline constexpr int kPhiSeriesTerms = 24;
+/// recurrence runs up from exp(z). Here either direction magnifies rounding about four times.
+inline constexpr double kPhiSeriesRadius = 3.5;
+/// The first term left out is 3.5^26 5! / 31! = 2e-18 of the leading one.
+inline constexpr int kPhiSeriesTerms = 26;
 
 inline constexpr auto kInverseFactorial = [] {
   std::array<double, kPhiCount + kPhiSeriesTerms> table{1};

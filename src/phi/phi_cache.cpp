@@ -107,7 +107,12 @@ PhiCache::Known& PhiCache::by_doubling(double t) {
     known = &claim(time);
     phi_.approximate(time, known->set);
   }
-  while (known->time != t) known = &add(*known, *known, 2 * known->time);
+  for (Known* passed = nullptr; known->time != t;) {
+    known = &add(*known, *known, 2 * known->time);
+    // A set made only on the way is the first to be reused: touching fresh memory costs more than a doubling.
+    if (passed) passed->last_use = -1;
+    passed = known;
+  }
   return *known;
 }
 

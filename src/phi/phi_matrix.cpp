@@ -69,27 +69,25 @@ void PhiMatrix::add(double s, const double* first, double t, const double* secon
 void PhiMatrix::add_diagonals(const double* first, const double* second, double* set) const {
   const Index n = batch_.order();
   const Index offset = (order_ + 1) * batch_.matrix_size();
-  const auto add_all = [&](auto lanes) {
-    for (Index i = 0; i < n; ++i) {
-      const double* x = first + offset + i * lanes;
-      const double* y = second + offset + i * lanes;
-      double* __restrict minus_one = set + offset + i * lanes;
-      for (Index l = 0; l < lanes; ++l) minus_one[l] = x[l] + y[l] + x[l] * y[l];
-      for (Index k = 0; k < n; ++k) {
-        if (k == i) continue;
-        const double* in_row = first + (i + k * n) * lanes;
-        const double* in_column = second + (k + i * n) * lanes;
-        for (Index l = 0; l < lanes; ++l) minus_one[l] += in_row[l] * in_column[l];
-      }
-      double* __restrict diagonal = set + i * (n + 1) * lanes;
-      for (Index l = 0; l < lanes; ++l) {
-        const bool near_one = std::abs(minus_one[l]) < 0.5;
-        diagonal[l] = near_one ? 1 + minus_one[l] : diagonal[l];
-        minus_one[l] = near_one ? minus_one[l] : diagonal[l] - 1;
-      }
+  const Index lanes = batch_.lanes();
+  for (Index i = 0; i < n; ++i) {
+    const double* x = first + offset + i * lanes;
+    const double* y = second + offset + i * lanes;
+    double* __restrict minus_one = set + offset + i * lanes;
+    for (Index l = 0; l < lanes; ++l) minus_one[l] = x[l] + y[l] + x[l] * y[l];
+    for (Index k = 0; k < n; ++k) {
+      if (k == i) continue;
+      const double* in_row = first + (i + k * n) * lanes;
+      const double* in_column = second + (k + i * n) * lanes;
+      for (Index l = 0; l < lanes; ++l) minus_one[l] += in_row[l] * in_column[l];
     }
-  };
-  add_all(batch_.lanes());
+    double* __restrict diagonal = set + i * (n + 1) * lanes;
+    for (Index l = 0; l < lanes; ++l) {
+      const bool near_one = std::abs(minus_one[l]) < 0.5;
+      diagonal[l] = near_one ? 1 + minus_one[l] : diagonal[l];
+      minus_one[l] = near_one ? minus_one[l] : diagonal[l] - 1;
+    }
+  }
 }
 
 }  // namespace schurstep

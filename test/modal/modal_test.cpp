@@ -1,7 +1,12 @@
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <set>
+
+#include "modal/allocations.hpp"
 #include "modal/reference.hpp"
 #include "operator/matrix_form.hpp"
+#include "support/models.hpp"
 
 namespace schurstep::modal_test {
 namespace {
@@ -75,6 +80,130 @@ TEST(Modal, LargeClusterIsExactOnAndOffTheLadder) {
   }
 }
 
+TEST(Modal, LadderRungsAreFewCloseAndTheirOwnRungs) {
+  for (const char* method : {"ERK54", "ERK43ZB", "EULER"}) {
+    const Stepper stepper(modal({{}, {}, {cluster(20, 1)}}), 20, method);
+    std::set<double> rungs;
+    for (int i = 0; i < 500; ++i) {
+      const double h = -0.37 * std::exp2(i / 100.0);
+      const double rung = stepper.op->preferred_step(h);
+      EXPECT_TRUE(rung / h <= 1 && rung / h > 2.0 / 3) << h;
+      EXPECT_EQ(stepper.op->preferred_step(rung), rung);
+      rungs.insert(rung);
+    }
+    EXPECT_LE(rungs.size(), 11U);
+  }
+  const Modes small = mixed_modes();
+  EXPECT_EQ(Stepper(modal(small), small.size()).op->preferred_step(0.37), 0.37);
+}
+
+TEST(Modal, AdvanceStartsTheNextStepFromTheStateRow) {
+  const Modes modes = mixed_modes();
+  Stepper stepper(modal(modes), modes.size(), "ERK32ZB");
+  stepper.load_start();
+  stepper.step(0.3);
+  stepper.op->advance();
+  stepper.slots[0].assign(stepper.rows[stepper.schedule.state_row]);
+  stepper.op->load(1, {&stepper.slots[1], 1});
+  EXPECT_LT(stepper.step_error(block_diagonal(modes), 0.3), kTolerance);
+}
+
+/// Takes n real numbers as n complex ones, in reverse order.
+class Embedding : public Basis {
+ public:
+  explicit Embedding(Index n) : n_(n) {}
+  void reserve(Index /*count*/) override {}
+  void to_modal(Span<const double* const> in, Span<double* const> out) override {
+    for (Index v = 0; v < in.size(); ++v) std::fill_n(std::reverse_copy(in[v], in[v] + n_, out[v]), n_, 0.0);
+  }
+  void from_modal(Span<const double* const> in, Span<double* const> out) override {
+    for (Index v = 0; v < in.size(); ++v) std::reverse_copy(in[v], in[v] + n_, out[v]);
+  }
+
+ private:
+  Index n_;
+};
+
+TEST(Modal, CouplingActsAsAPartOfFThroughABasisOfAnotherSize) {
+  const Matrix diagonal = block_diagonal({{-7, -1}, {}, {}});
+  for (const char* method : {"ERK54", "ERK32ZB"}) {
+    for (const bool from_zero : {false, true}) {
+      const Coupling coupling = [](const double* x, double* out) { out[0] += 3 * x[1]; };
+      Stepper stepper(make_modal_operator({std::make_unique<Embedding>(2), {{}, {-1, -7}, {}}}, coupling), 2,
+                      method, from_zero);
+      stepper.load_start();
+      stepper.step(0.9);  // as if rejected
+      stepper.step(0.4);
+      std::vector<Long> slots = stepper.wide_slots();
+      const long double y = from_zero ? 0 : slots[0][0];
+      slots[1][1] += 3 * y;
+      for (int r = 0; r < length(stepper.rows); ++r) slots[2 + r][1] += 3 * (stepper.rows[r].data()[0] - y);
+      EXPECT_LT(stepper.error(diagonal, 0.4, slots), kTolerance) << method << ' ' << from_zero;
+    }
+  }
+}
+
+/// After a step from y with constant F.
+Stepper forced(std::unique_ptr<Operator> op, const std::vector<double>& y, const std::vector<double>& f,
+               double h = 1) {
+  Stepper stepper(std::move(op), length(y));
+  for (Vector& slot : stepper.slots) slot.fill(0);
+  std::copy(y.begin(), y.end(), stepper.slots[0].data());
+  std::copy(f.begin(), f.end(), stepper.slots[1].data());
+  stepper.load_start();
+  stepper.step(h);
+  return stepper;
+}
+
+TEST(Modal, LiveRateIsThatOfTheFastestTransientLeft) {
+  // The first mode is at its equilibrium, and the last pair at rest.
+  const Stepper stepper =
+      forced(modal({{-1e9, -1e4, -2}, {{0, 50}, {0, 1e6}}, {}}), {1, 1, 1, 1, 0, 0, 0}, {1e9});
+  EXPECT_EQ(stepper.op->live_rate(0), 1e4);
+  EXPECT_EQ(stepper.op->live_rate(0.1), 50);
+}
+
+TEST(Modal, LiveRateOfAClusterKeepsItsOscillationAndDropsItsDecay) {
+  const Matrix block(3, {{0, 1, 500}, {1, 0, -500}, {0, 2, 1}, {2, 2, -1e7}});
+  const Modes modes{{}, {}, {block.to_dense()}};
+  const Stepper stepper = forced(modal(modes), {1, 1, 1}, {});
+  EXPECT_EQ(stepper.op->live_rate(0), 1e7);
+  EXPECT_THAT(stepper.op->live_rate(0.5), testing::AllOf(testing::Ge(500), testing::Le(600)));
+  EXPECT_EQ(forced(modal(modes), {0, 0, 0}, {}).op->live_rate(0), 0);
+}
+
+TEST(Modal, OverflowShowsInTheRowsAndAShorterStepRecovers) {
+  for (const Modes& modes : {Modes{{1}, {}, {}}, Modes{{}, {{1, 1}}, {}}, Modes{{}, {}, {cluster(3, -1)}},
+                             Modes{{}, {}, {cluster(12, -1)}}}) {
+    Stepper stepper(modal(modes), modes.size());
+    stepper.load_start();
+    for (const double h : {1e4, 1e308, kInfinity}) {
+      stepper.step(h);
+      EXPECT_FALSE(all_finite(stepper.rows.back(), stepper.out)) << modes.size() << ' ' << h;
+      stepper.op->interpolate(0.9, stepper.out);
+      EXPECT_FALSE(std::isfinite(dot(stepper.out, stepper.out))) << modes.size() << ' ' << h;
+    }
+    EXPECT_LT(stepper.step_error(block_diagonal(modes), 0.5), kTolerance);
+  }
+}
+
+TEST(Modal, StepsAllocateNothingAndLeaveSubnormalsToTheCaller) {
+  Modes modes = mixed_modes();
+  modes.clusters.push_back(cluster(107, 1e3));
+  Stepper stepper(modal(modes), modes.size(), "ERK43ZB");
+  const long before = allocations();
+  stepper.load_start();
+  for (const double h : {stepper.op->preferred_step(1), 0.37, 0.37, 1e-3}) {
+    stepper.step(h);
+    stepper.op->interpolate(0.3, stepper.out);
+    EXPECT_GT(stepper.op->live_rate(0.3), 0);
+    stepper.op->advance();
+  }
+  EXPECT_EQ(allocations(), before);
+  const volatile double smallest = std::numeric_limits<double>::min();
+  EXPECT_GT(smallest / 2, 0);
+}
+
 TEST(MatrixForm, MatchesTheReferenceAndTakesAnyStep) {
   for (const Index n : {1, 5, 30}) {
     const Matrix a(cluster(n, 9, true));
@@ -82,6 +211,19 @@ TEST(MatrixForm, MatchesTheReferenceAndTakesAnyStep) {
     stepper.load_start();
     EXPECT_EQ(stepper.op->preferred_step(0.7), 0.7);
     for (const double h : {0.7, 1.4, -0.05}) EXPECT_LT(stepper.step_error(a, h), kTolerance) << n << ' ' << h;
+  }
+}
+
+TEST(MatrixForm, SolvesThePublishedModelsInOneStep) {
+  for (const char* name : {"j100", "b767", "burnup", "beam"}) {
+    const std::optional<test::Model> read = test::read_model(name);
+    if (!read) GTEST_SKIP() << "SCHURSTEP_OPERATORS is not set";
+    const test::Model model = test::shuffled(*read, 1);
+    const Stepper stepper = forced(make_matrix_operator(Matrix(model.size, model.entries).to_dense()),
+                                   model.start, model.forcing, model.end_time);
+    const Long expected(model.reference.begin(), model.reference.end());
+    const double error = distance(stepper.rows[stepper.schedule.state_row], expected);
+    EXPECT_LT(error, 1e-10) << name;
   }
 }
 

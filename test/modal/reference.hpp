@@ -60,10 +60,10 @@ inline Long reference_row(const Matrix& a, const Row& row, const std::vector<Lon
   return sum;
 }
 
-/// The largest difference, relative to the largest expected entry or 1. NaN counts as infinite.
+/// The largest difference, relative to the largest expected entry. NaN counts as infinite.
 inline double distance(const Vector& x, const Long& expected) {
   long double error = 0;
-  long double size = 1;
+  long double size = std::numeric_limits<double>::min();
   for (Index i = 0; i < x.size(); ++i) {
     if (std::isnan(x.data()[i])) return kInfinity;
     error = std::max(error, std::abs(x.data()[i] - expected[i]));

@@ -17,8 +17,8 @@ namespace {
 constexpr Index kLadderBytes = Index{1} << 28;
 /// Enough for anchors over a factor of 8^5 in time.
 constexpr Index kFewestKeptSets = 5;
-/// At three sets to the octave, this holds every rung over a factor of 4000.
-constexpr Index kMostKeptSets = 36;
+/// At three sets to the octave, this holds every rung over a factor of 16 as well.
+constexpr Index kMostKeptSets = 17;
 /// The matrices for an h off the ladder cost about one step by PhiAction for each this many rows of a
 /// cluster.
 constexpr Index kOrderPerActionStep = 100;
