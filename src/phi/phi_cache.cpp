@@ -12,7 +12,7 @@ constexpr int kShortBits = 4;
 /// Below this norm of t A, a set is made afresh: the sets before it may have lost entries to underflow.
 constexpr double kTinyNorm = 0x1p-20;
 /// Above this norm of A, the scaled time would underflow.
-constexpr double kHugeNorm = 0x1p1000;
+constexpr double kHugeNorm = 0x1p1020;
 
 /// The power of 8 at or below t. These anchors are the last sets to be dropped: any other power of two is
 /// at most two doublings away from one.

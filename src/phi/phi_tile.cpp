@@ -33,29 +33,48 @@ ComplexPack<Pack> reciprocal(const ComplexPack<Pack>& z) {
   return {z.re * factor, -z.im * factor};
 }
 
-/// Every lane runs both recurrences of phi.hpp and keeps one. The other gets a harmless argument, so that
-/// a program that traps on overflow or division by zero runs too.
+template <class Mask>
+bool any_lane(const Mask& mask) {
+  std::int64_t any = 0;
+  for (std::size_t lane = 0; lane < sizeof mask / sizeof any; ++lane) any |= mask[lane];
+  return any != 0;
+}
+
+template <class Pack>
+auto beyond_series(const Pack& z) {
+  return exceeds(squared_modulus(z), kPhiSeriesRadius * kPhiSeriesRadius);
+}
+
+// Each of the two recurrences of phi.hpp gives the other's lanes a harmless argument, so that a program that
+// traps on overflow or on division by zero runs too.
+
+/// Sets phi_0 in all lanes, and the rest in those beyond the series.
 template <class N, class T>
-void phi_of_pack(const typename N::Pack& z, Index i, PhiTile<T>& out) {
+void recur_up(const typename N::Pack& z, Index i, PhiTile<T>& out) {
   using Pack = typename N::Pack;
-  constexpr int kLast = kPhiCount - 1;
-  const auto far = exceeds(squared_modulus(z), kPhiSeriesRadius * kPhiSeriesRadius);
-  const Pack small = select(far, Pack{}, z);
-  const Pack inverse = reciprocal(select(far, z, Pack{} + 1.0));
-
-  std::array<Pack, kPhiCount> down;
-  down[kLast] = factorial_series<kLast, 1, kPhiSeriesTerms>(small);
-#pragma GCC unroll 8
-  for (int k = kLast - 1; k > 0; --k) down[k] = small * down[k + 1] + kInverseFactorial[k];
-
+  const Pack inverse = reciprocal(select(beyond_series(z), z, Pack{} + 1.0));
   const Exponential<Pack> exp = exponential(z);
   N::store(&out[0].parts[i], kTileSize, exp.value);
   Pack numerator = exp.minus_one;
 #pragma GCC unroll 8
   for (int k = 1; k < kPhiCount; ++k) {
-    const Pack up = numerator * inverse;
-    N::store(&out[k].parts[i], kTileSize, select(far, up, down[k]));
-    numerator = up + -kInverseFactorial[k];
+    const Pack phi = numerator * inverse;
+    N::store(&out[k].parts[i], kTileSize, phi);
+    numerator = phi + -kInverseFactorial[k];
+  }
+}
+
+/// Sets phi_1 and up in the other lanes.
+template <class N, class T>
+void recur_down(const typename N::Pack& z, Index i, PhiTile<T>& out) {
+  using Pack = typename N::Pack;
+  const auto far = beyond_series(z);
+  const Pack small = select(far, Pack{}, z);
+  Pack phi = factorial_series<kPhiCount - 1, 1, kPhiSeriesTerms>(small);
+#pragma GCC unroll 8
+  for (int k = kPhiCount - 1; k > 0; --k) {
+    N::store(&out[k].parts[i], kTileSize, select(far, N::load(&out[k].parts[i], kTileSize), phi));
+    phi = small * phi + kInverseFactorial[k - 1];
   }
 }
 
@@ -66,16 +85,22 @@ void phi_functions(Isa isa, double scale, const Tile<T>& z, Index count, PhiTile
   const bool in_range = vectorised(isa, [&z, &out, scale, count](auto lanes) {
     using L = decltype(lanes);
     using N = Numbers<L, T>;
-    Bits<typename L::Pack> beyond{};
-    for (Index i = 0; i < count; i += L::kWidth) {
+    Bits<typename L::Pack> skipped{};
+    const auto argument_at = [&](Index i) {
       const typename N::Pack argument = N::load(&z.parts[i], kTileSize) * scale;
-      const auto skipped = out_of_range(argument);
-      beyond |= skipped;
-      phi_of_pack<N>(select(skipped, typename N::Pack{}, argument), i, out);
+      skipped |= out_of_range(argument);
+      return select(out_of_range(argument), typename N::Pack{}, argument);
+    };
+    Bits<typename L::Pack> near{};
+    for (Index i = 0; i < count; i += L::kWidth) {
+      const typename N::Pack argument = argument_at(i);
+      near |= ~beyond_series(argument);
+      recur_up<N>(argument, i, out);
     }
-    std::int64_t any = 0;
-    for (int lane = 0; lane < L::kWidth; ++lane) any |= beyond[lane];
-    return any == 0;
+    if (any_lane(near)) {  // most tiles of a stiff spectrum have no use for the series
+      for (Index i = 0; i < count; i += L::kWidth) recur_down<N>(argument_at(i), i, out);
+    }
+    return !any_lane(skipped);
   });
   if (in_range) return;
   for (Index i = 0; i < count; ++i) {
@@ -88,8 +113,8 @@ void phi_functions(Isa isa, double scale, const Tile<T>& z, Index count, PhiTile
 
 template <class T>
 void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first, const PhiTile<T>& second,
-                   Index count, PhiTile<T>& out) {
-  vectorised(isa, [&, count](auto lanes) {
+                   double scale, const Tile<T>& z, Index count, PhiTile<T>& out) {
+  vectorised(isa, [&, scale, count](auto lanes) {
     using N = Numbers<decltype(lanes), T>;
     for (Index i = 0; i < count; i += lanes.kWidth) {
       std::array<typename N::Pack, kPhiCount> known;
@@ -101,15 +126,22 @@ void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first
         for (int j = 1; j <= k; ++j) sum = sum + known[j] * addition.sum[k][j];
         N::store(&out[k].parts[i], kTileSize, sum);
       }
+      // Near 1, a product of exponentials doubles their rounding, and a slow mode would meet that same error
+      // on every step. 1 + z phi_1(z) is rounded only once.
+      const typename N::Pack argument = N::load(&z.parts[i], kTileSize) * scale;
+      const typename N::Pack slow = argument * N::load(&out[1].parts[i], kTileSize) + 1.0;
+      double* exp = &out[0].parts[i];
+      N::store(exp, kTileSize,
+               select(exceeds(squared_modulus(argument), 0.25), N::load(exp, kTileSize), slow));
     }
   });
 }
 
 template void phi_functions(Isa, double, const Tile<double>&, Index, PhiTile<double>&);
 template void phi_functions(Isa, double, const Tile<Complex>&, Index, PhiTile<Complex>&);
-template void add_arguments(Isa, const PhiAddition&, const PhiTile<double>&, const PhiTile<double>&, Index,
-                            PhiTile<double>&);
-template void add_arguments(Isa, const PhiAddition&, const PhiTile<Complex>&, const PhiTile<Complex>&, Index,
-                            PhiTile<Complex>&);
+template void add_arguments(Isa, const PhiAddition&, const PhiTile<double>&, const PhiTile<double>&, double,
+                            const Tile<double>&, Index, PhiTile<double>&);
+template void add_arguments(Isa, const PhiAddition&, const PhiTile<Complex>&, const PhiTile<Complex>&, double,
+                            const Tile<Complex>&, Index, PhiTile<Complex>&);
 
 }  // namespace schurstep

@@ -37,9 +37,9 @@ using PhiTile = std::array<Tile<T>, kPhiCount>;
 template <class T>
 void phi_functions(Isa isa, double scale, const Tile<T>& z, Index count, PhiTile<T>& out);
 
-/// phi_k(z) from phi_k(s z) and phi_k(t z), for a third of the work.
+/// phi_k(scale z) from its values at the fractions s and t of that argument, for a third of the work.
 template <class T>
 void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first, const PhiTile<T>& second,
-                   Index count, PhiTile<T>& out);
+                   double scale, const Tile<T>& z, Index count, PhiTile<T>& out);
 
 }  // namespace schurstep

@@ -97,6 +97,20 @@ TEST(Modal, LadderRungsAreFewCloseAndTheirOwnRungs) {
   EXPECT_EQ(Stepper(modal(small), small.size()).op->preferred_step(0.37), 0.37);
 }
 
+TEST(Modal, SlowModesDecayByAFactorThatIsRoundedOnce) {
+  Modes modes;
+  for (int i = 1; i <= 200; ++i) modes.reals.push_back(-1e-4 * i);
+  Stepper stepper(modal(modes), modes.size());
+  for (Vector& slot : stepper.slots) slot.fill(0);
+  stepper.slots[0].fill(1);
+  stepper.load_start();
+  stepper.step(1);
+  Long factors;
+  for (const long double rate : modes.reals) factors.push_back(std::exp(rate));
+  // Half a unit in the last place of a number just below 1 is kEpsilon / 4.
+  EXPECT_LT(distance(stepper.rows[stepper.schedule.state_row], factors), 0.3 * kEpsilon);
+}
+
 TEST(Modal, AdvanceStartsTheNextStepFromTheStateRow) {
   const Modes modes = mixed_modes();
   Stepper stepper(modal(modes), modes.size(), "ERK32ZB");

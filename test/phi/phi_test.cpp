@@ -151,7 +151,7 @@ TEST(Phi, AdditionMatchesTheDirectValues) {
     std::array<PhiTile<Complex>, 3> phi;
     phi_functions(isa, 0.25, tile, length(z), phi[0]);
     phi_functions(isa, 0.5, tile, length(z), phi[1]);
-    add_arguments(isa, PhiAddition(0.25, 0.5), phi[0], phi[1], length(z), phi[2]);
+    add_arguments(isa, PhiAddition(0.25, 0.5), phi[0], phi[1], 0.75, tile, length(z), phi[2]);
     for (Index i = 0; i < length(z); ++i) {
       for (int k = 0; k < kPhiCount; ++k) {
         EXPECT_LT(roundings(phi[2][k].get(i), exact_phi(k, 0.75 * z[i])), kFewRoundings) << k << ' ' << z[i];
@@ -216,7 +216,7 @@ TEST_P(PhiOfMatrix, DecayedJordanBlockKeepsItsRelativeAccuracy) {
 }
 
 TEST_P(PhiOfMatrix, HugeInputIsRightAndWorseIsNan) {
-  Corners huge(GetParam(), {-1e300, 0, 0, -1});
+  Corners huge(GetParam(), {-1e306, 0, 0, -1});
   EXPECT_LT(roundings(huge.at(huge.cache.get(1), 0, 1, 1), std::exp(-1.0L)), 1000);
   for (const double t : {1e10, kInfinity, kNan}) EXPECT_TRUE(std::isnan(huge.at(huge.cache.get(t), 1, 0, 0)));
   for (const double entry : {kInfinity, kNan, 1.7e308}) {

@@ -22,6 +22,8 @@ constexpr Index kMostKeptSets = 17;
 /// The matrices for an h off the ladder cost about one step by PhiAction for each this many rows of a
 /// cluster.
 constexpr Index kOrderPerActionStep = 100;
+/// Above this norm, the last pieces of time in a PhiAction could underflow while they still matter.
+constexpr double kLargestActionNorm = 0x1p900;
 
 /// The whole weight of one slot in a row, as a matrix.
 struct Blend {
@@ -51,7 +53,7 @@ class ClusterBlocks final : public Blocks {
         rates_(clusters.begin(), clusters.end()),
         batch_(std::move(clusters), isa),
         size_(batch_.vector_size()),
-        ladder_(ladder),
+        ladder_(ladder && batch_.norm() < kLargestActionNorm),
         mix_(size_),
         sum_(size_) {}
 

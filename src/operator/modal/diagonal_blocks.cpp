@@ -102,7 +102,8 @@ class DiagonalBlocks final : public Blocks {
         if (node.first < 0) {
           phi_functions(isa_, node.fraction * h, eigenvalues_[tile], count_in(tile), *out++);
         } else {
-          add_arguments(isa_, *addition++, table[node.first], table[node.second], count_in(tile), *out++);
+          add_arguments(isa_, *addition++, table[node.first], table[node.second], node.fraction * h,
+                        eigenvalues_[tile], count_in(tile), *out++);
         }
       }
     }
