@@ -1,5 +1,7 @@
 #include "operator/schur/decomposition.hpp"
 
+#include <numeric>
+
 #include "backend/lapack.hpp"
 #include "operator/schur/decoupling.hpp"
 #include "operator/schur/dense_algebra.hpp"
@@ -9,6 +11,12 @@ namespace schurstep {
 namespace {
 
 using blas::Op;
+
+/// Puts large diagonal entries first: QR keeps the small eigenvalues of a matrix that is graded downward.
+void sort_by_grade(Span<Index> indices, const Matrix& a) {
+  std::stable_sort(indices.begin(), indices.end(),
+                   [&a](Index i, Index j) { return std::logb(a(i, i)) > std::logb(a(j, j)); });
+}
 
 Decomposition decompose_symmetric(const Matrix& a) {
   bool tridiagonal = a.nonzeros() <= 3 * a.size();
@@ -20,8 +28,16 @@ Decomposition decompose_symmetric(const Matrix& a) {
     for (Index i = 1; i < a.size(); ++i) below.push_back(a(i, i - 1));
     result.vectors = lapack::tridiagonal_eigen(result.modes.reals, std::move(below));
   } else {
-    result.vectors = a.to_dense();
+    std::vector<Index> order(a.size());
+    std::iota(order.begin(), order.end(), 0);
+    sort_by_grade(order, a);
+    result.vectors = principal_part(a.to_dense(), order);
     result.modes.reals = lapack::symmetric_eigen(result.vectors);
+    std::vector<double> sorted(a.size());
+    for (Index j = 0; j < a.size(); ++j) {
+      std::copy_n(result.vectors.column(j), a.size(), sorted.begin());
+      for (Index i = 0; i < a.size(); ++i) result.vectors(order[i], j) = sorted[i];
+    }
   }
   return result;
 }
@@ -89,15 +105,6 @@ LocalBasis triangularise_component(DenseMatrix& t, Index first, Index m) {
   return basis;
 }
 
-/// Within each component, puts large diagonal entries first: QR keeps the small eigenvalues of a matrix that
-/// is graded downward.
-void sort_by_grade(Components& parts, const DenseMatrix& a) {
-  for (Index c = 0; c < parts.count(); ++c) {
-    std::stable_sort(parts.order.begin() + parts.starts[c], parts.order.begin() + parts.starts[c + 1],
-                     [&a](Index i, Index j) { return std::logb(a(i, i)) > std::logb(a(j, j)); });
-  }
-}
-
 /// Makes a block of one group of B, and notes in `scales` the units that its coordinates change to.
 ModeBlock block_of_group(const DenseMatrix& b, Span<const Index> group, double bound,
                          std::vector<double>& scales) {
@@ -131,9 +138,9 @@ void assemble_rows(DenseMatrix& out, Span<const Index> rows, const DenseMatrix& 
 Decomposition decompose_general(const Matrix& a, double bound) {
   const Index n = a.size();
   Components parts = strong_components(a);
-  DenseMatrix t = a.to_dense();
-  sort_by_grade(parts, t);
-  t = principal_part(t, parts.order);
+  for (Index c = 0; c < parts.count(); ++c)
+    sort_by_grade({&parts.order[parts.starts[c]], parts[c].size()}, a);
+  DenseMatrix t = principal_part(a.to_dense(), parts.order);
   std::vector<LocalBasis> bases(parts.count());
   for (Index c = 0; c < parts.count(); ++c) {
     bases[c] = triangularise_component(t, parts.starts[c], parts[c].size());

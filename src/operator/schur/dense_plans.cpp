@@ -6,6 +6,7 @@
 #include "operator/schur/dense_algebra.hpp"
 #include "operator/schur/dense_basis.hpp"
 #include "operator/schur/drift.hpp"
+#include "operator/schur/matrix_trial.hpp"
 #include "operator/schur/refinement.hpp"
 #include "operator/schur/split.hpp"
 
@@ -122,33 +123,70 @@ std::function<double(double)> split_error(const Matrix& a, const Splitting& s, d
   };
 }
 
+/// The error of SCHUR that another form might avoid.
+double avoidable_error(const Drift& drift, double span) {
+  return std::max(drift.after(span), drift.forced_after(span));
+}
+
+/// Whether a trial of MATRIX is worth its cost. The forecast for MATRIX is made in the Schur basis, so it
+/// counts for nothing when that is far off.
+bool matrix_may_help(const Drift& drift, double span, double target) {
+  const double error = avoidable_error(drift, span);
+  return error > target && (kClearlyBetter * drift.entrywise_after(span) <= error ||
+                            drift.after(span) > std::max(kClearlyBetter * target, std::sqrt(kEpsilon)));
+}
+
+/// Tries MATRIX at the horizon, and where the error of SCHUR builds up, since a transient may be over by the
+/// end.
+double rival_error(const PlanRequest& request, const Drift& drift) {
+  const DenseMatrix a = request.matrix->to_dense();
+  const double span = std::abs(request.horizon);
+  const double build_up = 2 * longest_span([&drift](double time) { return drift.after(time); },
+                                           kEpsilon * span, std::min(drift.after(span), 1.0) / 2);
+  const double error = matrix_form_error(a, request.horizon);
+  return build_up < span / 2 ? std::max(error, matrix_form_error(a, std::copysign(build_up, request.horizon)))
+                             : error;
+}
+
+Plan unchecked_matrix_plan(const Matrix& a, const std::string& reasons) {
+  return {
+      make_matrix_operator(a.to_dense()), format("MATRIX, n = %td", a.size()),
+      reasons +
+          "The phi functions of A are dense matrices: a stage costs O(n^2), and a new step size O(n^3).\n"};
+}
+
+/// MATRIX, with the `error` that a trial found over the horizon taken to grow in proportion to the time.
+Plan tried_matrix_plan(const PlanRequest& request, double error, const std::string& reasons) {
+  return certified(unchecked_matrix_plan(*request.matrix, reasons), request, [&](double span) {
+    return span > std::abs(request.horizon) ? std::max(error, kEpsilon) * (span / std::abs(request.horizon))
+                                            : error;
+  });
+}
+
 }  // namespace
 
 Plan plan_schur(const PlanRequest& request) {
   Checked checked = decompose_and_check(request);
   const Drift& drift = checked.drift;
   const double span = std::abs(request.horizon);
-  const bool may_leave = checked.doubted && request.form == Form::automatic;
-  const auto basis_is_to_blame = [&](double time) {
-    const double free = drift.after(time);
-    const double worst = std::max(free, drift.forced_after(time));
-    const double without_basis = drift.entrywise_after(time);
-    return worst > target(request) && kClearlyBetter * without_basis <= worst &&
-           without_basis <= std::max(target(request), free) && without_basis < kInfinity;
-  };
-  if (may_leave && basis_is_to_blame(span)) {
-    Plan plan = plan_matrix(request);
-    plan.reasons =
-        format("Rounding in a Schur basis of A could move the solution by %.0e; MATRIX needs no basis.\n",
-               std::max(drift.after(span), drift.forced_after(span))) +
-        plan.reasons;
-    return certified(std::move(plan), request, [&drift](double time) { return drift.entrywise_after(time); });
+  // While this holds, the plan ends where MATRIX would begin to deserve a trial.
+  bool trial_pending = checked.doubted && request.form == Form::automatic;
+  if (trial_pending && matrix_may_help(drift, span, target(request))) {
+    const double error = rival_error(request, drift);
+    if (kClearlyBetter * error < avoidable_error(drift, span) &&
+        error <= std::max(target(request), drift.after(span))) {
+      return tried_matrix_plan(
+          request, error,
+          format("Rounding in a Schur basis of A could move the solution by %.0e; MATRIX needs no basis.\n",
+                 avoidable_error(drift, span)));
+    }
+    trial_pending = false;
   }
   Plan plan{nullptr,
             format("%s, n = %td", request.form == Form::split ? "SPLIT" : "SCHUR", request.matrix->size()),
             describe(checked, request)};
   plan = certified(std::move(plan), request, [&](double time) {
-    return may_leave && basis_is_to_blame(time) ? kInfinity : drift.after(time);
+    return trial_pending && matrix_may_help(drift, time, target(request)) ? kInfinity : drift.after(time);
   });
   Decomposition& d = checked.decomposition;
   plan.op =
@@ -175,8 +213,22 @@ Plan plan_split(const PlanRequest& request) {
 }
 
 Plan plan_matrix(const PlanRequest& request) {
-  return {make_matrix_operator(request.matrix->to_dense()), format("MATRIX, n = %td", request.matrix->size()),
-          "The phi functions of A are dense matrices: a stage costs O(n^2), and a new step size O(n^3).\n"};
+  // A trial is dear for a large matrix, which gets one only when epsilon |A| T could pass the tolerance.
+  constexpr Index kAlwaysTried = 128;
+  const Matrix& a = *request.matrix;
+  const double rate = kEpsilon * a.norm();
+  if (a.size() <= kAlwaysTried || rate * std::abs(request.horizon) > request.tolerance) {
+    // A solution that overflows is for the run to report, so judge the time before it does. The shortening is
+    // squared each time, so that a few span the whole range of doubles.
+    double error = kInfinity;
+    for (double shortening = 1; error == kInfinity && shortening < kInfinity; shortening *= 2 * shortening) {
+      error = matrix_form_error(a.to_dense(), request.horizon / shortening);
+    }
+    return tried_matrix_plan(request, error, "");
+  }
+  Plan plan = unchecked_matrix_plan(a, "");
+  plan.valid_for = request.tolerance / rate;
+  return plan;
 }
 
 }  // namespace schurstep

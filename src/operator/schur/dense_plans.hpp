@@ -12,6 +12,7 @@ Plan plan_schur(const PlanRequest& request);
 /// SPLIT, checked against A. Throws like plan_schur().
 Plan plan_split(const PlanRequest& request);
 
+/// MATRIX, with a trial of its rounding where that is cheap or in doubt. Throws like plan_schur().
 Plan plan_matrix(const PlanRequest& request);
 
 }  // namespace schurstep

@@ -79,6 +79,10 @@ Drift::Drift(const Matrix& a, const Decomposition& d, double horizon, Detail det
     residual(a, d.vectors, blocks_, z.data(), probe.error.data());
     probe.error = multiply(Op::transposed, d.left_vectors(), probe.error);
     if (fine) probe.noise = rounding_noise(a, d, z);
+    // The residual has rounding of its own, which refinement takes for truth and so would hide.
+    for (Index i = 0; i < length(probe.noise); ++i) {
+      probe.error[i] += std::copysign(kEpsilon * probe.noise[i], probe.error[i]);
+    }
     probes_.push_back(std::move(probe));
   }
 }
@@ -131,6 +135,7 @@ std::vector<double> Drift::response(const ModeBlock& block, const std::vector<do
     if (!least.empty() && largest(x) >= largest(least)) break;
     least = std::move(x);
   }
+  if (least.empty()) least.assign(m, kInfinity);  // singular to working precision
   return largest(least) > largest(plain) ? least : plain;
 }
 
@@ -155,15 +160,13 @@ double Drift::entrywise_after(double span) const {
 }
 
 double Drift::forced_after(double span) const {
-  double most = 0;
+  double error = 0;
+  double noise = 0;
   for (const Probe& probe : probes_) {
-    std::vector<double> excess = probe.error;
-    for (Index i = 0; i < length(probe.noise); ++i) {
-      if (std::abs(excess[i]) <= kNoiseMargin * std::abs(probe.noise[i])) excess[i] = 0;
-    }
-    most = std::max(most, effect(excess, span));
+    error = std::max(error, effect(probe.error, span));
+    if (!probe.noise.empty()) noise = std::max(noise, effect(probe.noise, span));
   }
-  return most;
+  return error > kNoiseMargin * noise ? error : 0;
 }
 
 std::vector<double> probe_vector(Index n) {
