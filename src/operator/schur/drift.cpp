@@ -25,18 +25,28 @@ std::vector<double> multiply(Op op, const DenseMatrix& a, const std::vector<doub
   return y;
 }
 
-std::vector<double> rounding_noise(const Matrix& a, const Decomposition& d, const std::vector<double>& z) {
-  const std::vector<double> x = multiply(Op::plain, d.vectors, z);
-  std::vector<double> rows(x.size());
-  a.for_each([&](Index i, Index j, double value) { rows[i] += kEpsilon * std::abs(value * x[j]); });
-  std::vector<double> noise = probe_vector(a.size());
-  for (Index j = 0; j < a.size(); ++j) {
+/// epsilon |inv(V)| |x|, with random signs.
+std::vector<double> rounding_in_modes(const Decomposition& d, const std::vector<double>& x) {
+  std::vector<double> noise = probe_vector(length(x));
+  for (Index j = 0; j < length(x); ++j) {
     const double sum =
-        std::transform_reduce(rows.begin(), rows.end(), d.left_vectors().column(j), 0.0, std::plus<>(),
-                              [](double r, double w) { return r * std::abs(w); });
-    noise[j] = std::copysign(sum, noise[j]);
+        std::transform_reduce(x.begin(), x.end(), d.left_vectors().column(j), 0.0, std::plus<>(),
+                              [](double entry, double dual) { return std::abs(entry * dual); });
+    noise[j] = std::copysign(kEpsilon * sum, noise[j]);
   }
   return noise;
+}
+
+/// |A| |x|
+std::vector<double> absolute_product(const Matrix& a, const std::vector<double>& x) {
+  std::vector<double> rows(x.size());
+  a.for_each([&](Index i, Index j, double value) { rows[i] += std::abs(value * x[j]); });
+  return rows;
+}
+
+/// Moves each entry of `error` away from zero by factor |more|.
+void enlarge(std::vector<double>& error, double factor, const std::vector<double>& more) {
+  for (Index i = 0; i < length(error); ++i) error[i] += std::copysign(factor * more[i], error[i]);
 }
 
 /// |V inv(V) x - x| in the user's coordinates, where the scaling by a balance shows.
@@ -63,28 +73,43 @@ Drift::Drift(const Matrix& a, const Decomposition& d, double horizon, Detail det
   round_trip_ = round_trip_error(d, random);
   const bool fine = detail == Detail::fine;
   for (const std::vector<Index>& band : bands(fine ? std::abs(horizon) : 0)) {
-    Probe probe{fine ? 0 : kInfinity, std::vector<double>(a.size()), {}};
-    std::vector<double> z(a.size());
-    for (const Index k : band) {
-      // A cluster turns any state toward the direction that it amplifies most.
-      const std::vector<double> part = response(blocks_[k], random, std::abs(horizon));
-      const double size = largest(part);
-      for (Index i = 0; i < length(part); ++i) {
-        const Index at = blocks_[k].at[i];
-        z[at] = random[at];
-        if (size > 0 && size < kInfinity) z[at] = std::abs(random[blocks_[k].at[0]]) * (part[i] / size);
+    const std::vector<double> z = state_of(band, random, std::abs(horizon));
+    std::vector<double> defect(a.size());
+    residual(a, d.vectors, blocks_, z.data(), defect.data());
+    Probe probe{fine ? 0 : kInfinity, multiply(Op::transposed, d.left_vectors(), defect), {}};
+    if (fine) {
+      for (const Index k : band) {
+        probe.lifetime =
+            std::max(probe.lifetime, lifetime(blocks_[k]) * static_cast<double>(blocks_[k].at.size()));
       }
-      probe.lifetime = std::max(probe.lifetime, lifetime(blocks_[k]) * static_cast<double>(part.size()));
-    }
-    residual(a, d.vectors, blocks_, z.data(), probe.error.data());
-    probe.error = multiply(Op::transposed, d.left_vectors(), probe.error);
-    if (fine) probe.noise = rounding_noise(a, d, z);
-    // The residual has rounding of its own, which refinement takes for truth and so would hide.
-    for (Index i = 0; i < length(probe.noise); ++i) {
-      probe.error[i] += std::copysign(kEpsilon * probe.noise[i], probe.error[i]);
+      probe.noise = rounding_in_modes(d, absolute_product(a, multiply(Op::plain, d.vectors, z)));
+      // Refinement removes the first-order error but for three things: what the faster modes pass back, and
+      // the rounding of the residual and of its product with inv(V), which it takes for truth.
+      const std::vector<double> rounding = rounding_in_modes(d, defect);
+      const std::vector<double> echo = displacement(probe.error, std::min(std::abs(horizon), probe.lifetime));
+      residual(a, d.vectors, blocks_, echo.data(), defect.data());
+      enlarge(probe.error, 1, multiply(Op::transposed, d.left_vectors(), defect));
+      enlarge(probe.error, kEpsilon, probe.noise);
+      enlarge(probe.error, 1, rounding);
     }
     probes_.push_back(std::move(probe));
   }
+}
+
+/// A state of size about 1 in the blocks of `band`. A cluster turns it toward the direction that it amplifies
+/// most.
+std::vector<double> Drift::state_of(const std::vector<Index>& band, const std::vector<double>& random,
+                                    double span) const {
+  std::vector<double> z(random.size());
+  for (const Index k : band) {
+    const std::vector<Index>& at = blocks_[k].at;
+    const std::vector<double> part = response(blocks_[k], random, span);
+    const double size = largest(part);
+    const bool usable = size > 0 && size < kInfinity;
+    for (Index i = 0; i < length(at); ++i)
+      z[at[i]] = usable ? std::abs(random[at[0]]) * (part[i] / size) : random[at[i]];
+  }
+  return z;
 }
 
 /// The time of one e-folding of decay. A cluster of order m can last m times as long.
@@ -139,10 +164,18 @@ std::vector<double> Drift::response(const ModeBlock& block, const std::vector<do
   return largest(least) > largest(plain) ? least : plain;
 }
 
+/// The responses of all blocks, in modal coordinates.
+std::vector<double> Drift::displacement(const std::vector<double>& forcing, double span) const {
+  std::vector<double> z(forcing.size());
+  for (const ModeBlock& block : blocks_) {
+    const std::vector<double> part = response(block, forcing, span);
+    for (Index i = 0; i < length(part); ++i) z[block.at[i]] = part[i];
+  }
+  return z;
+}
+
 double Drift::effect(const std::vector<double>& forcing, double span) const {
-  double most = 0;
-  for (const ModeBlock& block : blocks_) most = std::max(most, largest(response(block, forcing, span)));
-  return most;
+  return largest(displacement(forcing, span));
 }
 
 double Drift::after(double span) const {

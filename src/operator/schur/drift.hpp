@@ -38,6 +38,9 @@ class Drift {
 
   double lifetime(const ModeBlock& block) const;
   std::vector<double> response(const ModeBlock& block, const std::vector<double>& forcing, double span) const;
+  std::vector<double> state_of(const std::vector<Index>& band, const std::vector<double>& random,
+                               double span) const;
+  std::vector<double> displacement(const std::vector<double>& forcing, double span) const;
   double effect(const std::vector<double>& forcing, double span) const;
   std::vector<std::vector<Index>> bands(double span) const;
 
