@@ -96,7 +96,7 @@ double quantile(std::vector<double> samples, double fraction) {
 
 void measure(Options& options) {
   long n = 2000;
-  long rounds = 60;
+  long rounds = 150;
   options.add("size", &n, "rows of A");
   options.add("rounds", &rounds, "timings of each kind, taken in turn");
   options.parse();
@@ -114,7 +114,8 @@ void measure(Options& options) {
   for (long round = 0; round < rounds; ++round) {
     plain.push_back(time_products("N", problem));
     transposed.push_back(time_products("T", problem));
-    time_step(integrator, y, h);  // brings the basis back into the cache
+    for (int warm_up = 0; warm_up < 2; ++warm_up)
+      time_step(integrator, y, h);  // the basis returns to the cache
     const double before = time_step(integrator, y, h);
     h *= std::pow(0.5, 1.0 / rounds);  // never seen before, so no cache can serve it
     const double changed = time_step(integrator, y, h);
@@ -129,14 +130,15 @@ void measure(Options& options) {
   const double products = std::min(quantile(plain, 0.5), quantile(transposed, 0.5));
   const double step = quantile(steps, 0.5);
   const double change = quantile(changes, 0.5);
+  // The standard error of a median, from the interquartile range of a normal distribution.
+  const double noise = 0.93 * (quantile(changes, 0.75) - quantile(changes, 0.25)) / std::sqrt(rounds);
   std::printf("Dense symmetric A, n = %ld; medians of %ld rounds\n", n, rounds);
   std::printf("ten dgemv calls  %8.3f ms (the faster of A x and A' x)\n", 1e3 * products);
   std::printf("one ERK54 step   %8.3f ms\n", 1e3 * step);
   std::printf("step / dgemv     %8.2f    (target at most %g: %s)\n", step / products, kStepTarget,
               step / products <= kStepTarget ? "met" : "missed");
-  std::printf("change of h      %8.2f %%  of a step, quartiles %.2f and %.2f (target under %g: %s)\n",
-              100 * change, 100 * quantile(changes, 0.25), 100 * quantile(changes, 0.75), 100 * kChangeTarget,
-              change < kChangeTarget ? "met" : "missed");
+  std::printf("change of h      %8.2f %%  of a step, +- %.2f (target under %g: %s)\n", 100 * change,
+              100 * noise, 100 * kChangeTarget, change < kChangeTarget ? "met" : "missed");
 }
 
 }  // namespace
