@@ -226,7 +226,11 @@ TEST(PlanCheck, LeavesLaplaciansInTheSchurForm) {
   const DenseMatrix dirichlet = neumann;
   neumann(0, 1) = neumann(399, 398) = 32e4;
   for (const DenseMatrix& a : {dirichlet, neumann}) {
-    const Plan plan = make_plan({std::make_shared<Matrix>(a), Form::automatic, 1e-12, 1e4});
+    PlanRequest request;
+    request.matrix = std::make_shared<Matrix>(a);
+    request.tolerance = 1e-12;
+    request.horizon = 1e4;
+    const Plan plan = make_plan(request);
     EXPECT_THAT(plan.form, testing::Not(StartsWith("MATRIX")));
     EXPECT_GE(plan.valid_for, 1e4);
   }
