@@ -29,7 +29,3 @@ int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealty
 int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky) {
   return guarded(mem, __func__, [&](Integrator& integrator) { integrator.derivative(t, k, dky); });
 }
-
-int SchurStepReset(SchurStepMem mem, sunrealtype t, N_Vector y) {
-  return guarded(mem, __func__, [&](Integrator& integrator) { integrator.reset(t, y); });
-}

@@ -43,6 +43,10 @@ int SchurStepSetMethod(SchurStepMem mem, const char* name) {
   });
 }
 
+int SchurStepSetOrder(SchurStepMem mem, int order) {
+  return set(mem, __func__, [&](Settings& settings) { settings.tableau = &tableau_of_order(order); });
+}
+
 int SchurStepSetForm(SchurStepMem mem, SchurStepForm form) {
   int value = 0;  // a C caller can pass a value that the C++ enumeration cannot hold
   static_assert(sizeof value == sizeof form);
@@ -65,6 +69,11 @@ int SchurStepSVtolerances(SchurStepMem mem, sunrealtype reltol, N_Vector abstol)
     Trajectory& trajectory = integrator.trajectory;
     trajectory.tolerances.set(reltol, trajectory.state().copy_of(abstol, "abstol"));
   });
+}
+
+int SchurStepWFtolerances(SchurStepMem mem, ARKEwtFn weights) {
+  return guarded(mem, __func__,
+                 [&](Integrator& integrator) { integrator.trajectory.tolerances.set(weights); });
 }
 
 int SchurStepSetFixedStep(SchurStepMem mem, sunrealtype h) {

@@ -29,6 +29,14 @@ int SchurStepGetNumErrTestFails(SchurStepMem mem, long int* failures) {
   return get_statistic(mem, __func__, failures, &Statistics::error_failures);
 }
 
+int SchurStepGetNumConstrFails(SchurStepMem mem, long int* failures) {
+  return get_statistic(mem, __func__, failures, &Statistics::constraint_failures);
+}
+
+int SchurStepGetNumStepSolveFails(SchurStepMem mem, long int* failures) {
+  return get_statistic(mem, __func__, failures, &Statistics::retries);
+}
+
 int SchurStepGetNumFactorizations(SchurStepMem mem, long int* factorizations) {
   return get_statistic(mem, __func__, factorizations, &Statistics::factorizations);
 }
@@ -91,11 +99,13 @@ int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) 
     print("Step attempts", statistics.attempts);
     print("Error test fails", statistics.error_failures);
     print("Recoverable step fails", statistics.retries);
+    print("Inequality constraint fails", statistics.constraint_failures);
     print("Initial step size", statistics.first_step);
     print("Last step size", statistics.last_step);
     print("Current step size", trajectory.next_step());
     print("Explicit RHS fn evals", trajectory.system.fe_evaluations);
     print("Implicit RHS fn evals", trajectory.system.fi_evaluations);
+    print("Root fn evals", integrator.root_evaluations());
     print("Factorizations", statistics.factorizations);
     if (!table) std::fputc('\n', out);
   });

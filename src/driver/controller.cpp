@@ -19,11 +19,23 @@ double asymptotic_factor(double error, int order) {
   return kSafety * std::pow(std::max(error, 1e-30), -1.0 / (order + 1));
 }
 
+double advice(Advisor& advisor, double h, double error, int order) {
+  return kSafety * advisor.propose(std::abs(h), std::clamp(error, 1e-30, 1e30), order) / std::abs(h);
+}
+
 }  // namespace
+
+void Controller::reset() {
+  last_h_ = 0;
+  if (advisor) advisor->reset();
+}
 
 double Controller::after_success(double h, double error, int order, bool had_failures) {
   double factor = asymptotic_factor(error, order);
-  if (last_h_ != 0 && error > kTrendFloor) {
+  if (advisor) {
+    factor = std::max(advice(*advisor, h, error, order), 0.1);
+    advisor->accepted(std::abs(h), error);
+  } else if (last_h_ != 0 && error > kTrendFloor) {
     // Gustafsson's prediction: if the error constant grew over this step, expect it to grow again.
     const double trend = h / last_h_ * std::pow(last_error_ / error, 1.0 / (order + 1));
     factor *= std::clamp(trend, 0.7, 1.0);
@@ -34,7 +46,8 @@ double Controller::after_success(double h, double error, int order, bool had_fai
   return factor >= kKeepFrom && factor <= kKeepTo ? 1 : factor;
 }
 
-double Controller::after_failure(double /*h*/, double error, int order, int failures) {
+double Controller::after_failure(double h, double error, int order, int failures) const {
+  if (advisor && failures == 1) return std::clamp(advice(*advisor, h, error, order), 0.1, kSafety);
   if (failures == 1) return std::max(asymptotic_factor(error, order), 0.1);
   // The error is not falling at its order: F has a kink, or h is far too long. Assume that it falls as h^2,
   // and then only as h, which is what a jump in F gives.

@@ -59,6 +59,13 @@ Integrator::Arrival Integrator::run(double tout, bool one_step) {
 std::optional<Integrator::Arrival> Integrator::arrival(double tout, bool one_step) {
   std::optional<double>& stop = trajectory.settings.stop_time;
   const double now = trajectory.time();
+  if (roots) {
+    const double until = !one_step && direction_ * (now - tout) > 0 ? tout : now;
+    const double from = trajectory.covers(returned_) ? returned_ : now;
+    if (const auto root = roots->search(trajectory, from, until, direction_, output_)) {
+      return Arrival{*root, ARK_ROOT_RETURN};
+    }
+  }
   const bool stopped = stop && reached(*stop);
   if (!one_step && reached(tout)) {
     const bool stop_is_tout = stopped && direction_ * (*stop - tout) <= 2 * kEpsilon * std::abs(tout);
@@ -116,8 +123,33 @@ void Integrator::set_stop_time(double t) {
 void Integrator::reset(double t, N_Vector y) {
   trajectory.restart(t, y);
   trajectory.settings.stop_time.reset();
-  returned_ = t;
+  begin_run();
+}
+
+void Integrator::reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y) {
+  trajectory.reinitialize(fe, fi, t, y);
+  trajectory.settings.stop_time.reset();
+  if (roots) roots->evaluations = 0;
+  started_ = false;
+  begin_run();
+}
+
+void Integrator::resize(double t, N_Vector y, double step_scale) {
+  require(std::isfinite(step_scale), "hscale is not finite (NaN or Inf)");
+  Vector state(y);
+  state.assign(y);
+  Vector output = state.clone();
+  trajectory.resize(t, std::move(state), step_scale > 0 ? step_scale : 1);
+  output_ = std::move(output);
+  std::optional<double>& stop = trajectory.settings.stop_time;
+  if (stop == t) stop.reset();
+  begin_run();
+}
+
+void Integrator::begin_run() {
+  returned_ = trajectory.time();
   direction_ = 0;
+  if (roots) roots->restart();
 }
 
 void Integrator::derivative(double t, int k, N_Vector out) {

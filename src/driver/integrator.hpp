@@ -1,7 +1,7 @@
-// The evolve loop: ARKODE's rules for output times, the stop time and step limits.
+// The evolve loop: ARKODE's rules for output times, roots, the stop time and step limits.
 #pragma once
 
-#include "driver/trajectory.hpp"
+#include "driver/roots.hpp"
 
 namespace schurstep {
 
@@ -15,9 +15,13 @@ class Integrator {
   void derivative(double t, int k, N_Vector out);
   /// Continues from another time and state, in either direction.
   void reset(double t, N_Vector y);
+  void reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y);
+  void resize(double t, N_Vector y, double step_scale);
   void set_stop_time(double t);
+  long root_evaluations() const { return roots ? roots->evaluations : 0; }
 
   Trajectory trajectory;
+  std::optional<RootFinder> roots;
 
  private:
   /// Where a call ends, and its flag.
@@ -28,6 +32,7 @@ class Integrator {
 
   Arrival run(double tout, bool one_step);
   std::optional<Arrival> arrival(double tout, bool one_step);
+  void begin_run();
   void choose_direction(double tout);
   void check_directions(double tout, bool one_step) const;
   bool reached(double t) const;

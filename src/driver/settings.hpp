@@ -1,6 +1,8 @@
 // The options that the user sets, and the counts that the user reads.
 #pragma once
 
+#include <arkode/arkode.h>
+
 #include <optional>
 
 #include "method/tableau.hpp"
@@ -13,6 +15,7 @@ struct Settings {
   static constexpr long kDefaultMaxSteps = 500;
   static constexpr int kDefaultMaxErrorFailures = 7;
   static constexpr int kDefaultMaxRetries = 10;
+  static constexpr int kDefaultMaxConstraintFailures = 10;
 
   const Tableau* tableau = &tableaus().front();
   Form form = Form::automatic;
@@ -23,7 +26,9 @@ struct Settings {
   long max_steps = kDefaultMaxSteps;  ///< in one call; negative for no limit
   int max_error_failures = kDefaultMaxErrorFailures;
   int max_retries = kDefaultMaxRetries;  ///< in one step, after F asked for one or a value was not finite
+  int max_constraint_failures = kDefaultMaxConstraintFailures;
   std::optional<double> stop_time;
+  ARKPostProcessFn postprocess = nullptr;
 
   bool adaptive() const { return fixed_step == 0; }
 };
@@ -33,6 +38,7 @@ struct Statistics {
   long attempts = 0;
   long error_failures = 0;
   long retries = 0;
+  long constraint_failures = 0;
   long factorizations = 0;
   double setup_seconds = 0;
   double first_step = 0;

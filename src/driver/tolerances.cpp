@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/error.hpp"
 #include "backend/simd.hpp"
+#include "driver/callback.hpp"
 
 namespace schurstep {
 namespace {
@@ -32,7 +32,20 @@ void Tolerances::set(double relative, Vector absolute) {
   absolute_by_entry_ = std::move(absolute);
 }
 
-void Tolerances::compute_weights(const Vector& y, Vector& weights) const {
+void Tolerances::set(ARKEwtFn function) {
+  require(function != nullptr, "the error weight function is NULL");
+  set(0, 0.0);
+  function_ = function;
+}
+
+void Tolerances::compute_weights(const Vector& y, void* user_data, Vector& weights, Vector& scratch) const {
+  if (function_) {
+    const auto call = [&] { return function_(y.handle(), weights.handle(), user_data); };
+    insist("the error weight function", ARK_ILL_INPUT, call, scratch);
+    require(all_finite(weights, scratch) && N_VMin(weights.handle()) > 0,
+            "the error weight function gave a weight that is not finite and positive");
+    return;
+  }
   const bool safe = absolute_ >= std::numeric_limits<double>::min();
   if (y.has_array() && !absolute_by_entry_ && safe) {
     vectorised(best_isa(), [n = y.size(), in = y.data(), out = weights.data(), relative = relative_,
@@ -44,6 +57,8 @@ void Tolerances::compute_weights(const Vector& y, Vector& weights) const {
   N_Vector w = weights.handle();
   N_VAbs(y.handle(), w);
   if (absolute_by_entry_) {
+    require(absolute_by_entry_->matches(w),
+            "the vector abstol has the old size: set the tolerances again after a resize");
     weights.assign_sum(relative_, weights, 1, *absolute_by_entry_);
   } else {
     N_VScale(relative_, w, w);

@@ -13,9 +13,10 @@ class Tolerances {
  public:
   void set(double relative, double absolute);
   void set(double relative, Vector absolute);
+  void set(ARKEwtFn function);
 
   /// weights_i = 1 / (relative |y_i| + absolute_i). Throws if a denominator is zero.
-  void compute_weights(const Vector& y, Vector& weights) const;
+  void compute_weights(const Vector& y, void* user_data, Vector& weights, Vector& scratch) const;
   /// The relative accuracy that the tolerances ask for, where y has the WRMS norm `norm`.
   double accuracy(double norm) const;
 
@@ -23,6 +24,7 @@ class Tolerances {
   double relative_ = 1e-4;
   double absolute_ = 1e-9;  // the least entry, if there is one for each
   std::optional<Vector> absolute_by_entry_;
+  ARKEwtFn function_ = nullptr;
 };
 
 }  // namespace schurstep

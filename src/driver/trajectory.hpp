@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/clock.hpp"
+#include "driver/constraints.hpp"
 #include "driver/controller.hpp"
 #include "driver/engine.hpp"
 #include "driver/system.hpp"
@@ -20,6 +21,10 @@ class Trajectory {
   const Plan& plan();
   /// Continues from another time and state. The plan and the step size stay.
   void restart(double t, N_Vector y);
+  /// The same with new functions, and with the counters and the step size afresh.
+  void reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y);
+  /// The same from a state of another shape, which needs a new plan.
+  void resize(double t, Vector y, double step_scale);
   /// Has F evaluated again before the next step, because the user may have changed it.
   void distrust_forcing() { forcing_known_ = false; }
 
@@ -33,10 +38,14 @@ class Trajectory {
   bool covers(double t) const;
   /// The k-th derivative of the solution at a time that is covered.
   void sample(double t, int k, Vector& out);
+  /// How fast the solution can vary from `t` to the end of the last step. See Operator::live_rate.
+  double live_rate(double t);
 
   System system;
   Settings settings;
   Tolerances tolerances;
+  std::optional<Constraints> constraints;
+  Controller controller;
   Statistics statistics;
 
  private:
@@ -44,6 +53,13 @@ class Trajectory {
   struct Failures {
     int error = 0;
     int retry = 0;
+    int constraint = 0;
+
+    int total() const { return error + retry + constraint; }
+  };
+  struct Verdict {
+    bool accepted;
+    double factor;  ///< from the size of this attempt to that of the next
   };
   /// The last step, while the stepper holds its dense output.
   struct LastStep {
@@ -51,26 +67,35 @@ class Trajectory {
     double h;
   };
 
-  void plan_for(double target);
-  void refresh_weights();
-  void refresh_forcing();
-  void begin_step(double target);
+  void stage_state(double t, N_Vector y);
+  void adopt(Vector y, std::vector<Vector> vectors);
+  void start_at(double t);
   bool refresh_operator(double h, int failures);
   void load_state(double target);
+  void plan_for(double target);
+  double span_to(double target) const;
+  void refresh_weights();
+  double fraction(double t) const;
+
+  // In trajectory_step.cpp.
+  void begin_step(double target);
   double choose_step(double target);
   Interval fit_step(double h) const;
+  Verdict attempt(const Interval& step, Failures& failures);
+  void postprocess(double t);
   Outcome evaluate_forcing(double t, const Vector& y, Vector& out);
+  void refresh_forcing();
+  bool can_shrink(double h) const;
   double factor_after(Outcome outcome, double h, Failures& failures);
   double factor_after(double error, double h, Failures& failures);
-  bool can_shrink(double h) const;
+  double factor_after_violation(double h, Failures& failures);
+  double share_of_run(const Interval& step) const;
   void accept(const Interval& step);
-  double span_to(double target) const;
 
   Engine engine_;
-  Controller controller_;
   Clock clock_;
-  double origin_;  // the time of the last start or restart
-  double h_ = 0;   // the adaptive step to try next; 0 before the first
+  double origin_ = 0;  // the time of the last start or restart
+  double h_ = 0;       // the adaptive step to try next; 0 before the first
   Vector y_;
   Vector forcing_;  // F(t, y), if forcing_known_
   Vector weights_;
@@ -80,6 +105,7 @@ class Trajectory {
   std::vector<Vector> scratch_;
   double y_norm_ = 0;
   bool forcing_known_ = false;
+  bool edited_ = false;  // y is not quite what the stepper computed
   bool fresh_ = true;    // no step since the last start or restart
   bool at_rest_ = true;  // y has not moved since then
   std::optional<LastStep> last_;

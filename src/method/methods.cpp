@@ -138,6 +138,15 @@ const std::vector<Tableau>& tableaus() {
   return all;
 }
 
+const Tableau& tableau_of_order(int order) {
+  const Tableau* best = &tableaus().front();
+  for (const Tableau& tableau : tableaus()) {
+    const bool serves = order > 0 && tableau.order() >= order && tableau.estimate_order() > 0;
+    if (serves && tableau.order() < best->order()) best = &tableau;
+  }
+  return *best;
+}
+
 const Tableau& find_tableau(std::string_view name) {
   const auto same_letter = [](char ours, unsigned char given) { return ours == std::toupper(given); };
   std::string names;

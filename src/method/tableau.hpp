@@ -47,6 +47,7 @@ class Tableau {
   Method build(bool estimates, bool from_zero) const;
 
   std::string_view name() const { return method_.name; }
+  int order() const { return method_.order; }
   int estimate_order() const { return method_.estimate_order; }
 
  private:
@@ -57,5 +58,8 @@ class Tableau {
 const std::vector<Tableau>& tableaus();
 /// Throws, listing the names, if there is no such method.
 const Tableau& find_tableau(std::string_view name);
+/// The lowest method with an estimate and at least this order. The default if there is none, or for order <=
+/// 0.
+const Tableau& tableau_of_order(int order);
 
 }  // namespace schurstep

@@ -10,7 +10,7 @@ namespace {
 class EveryMethod : public testing::TestWithParam<std::string> {
  protected:
   static const Tableau& tableau() { return find_tableau(GetParam()); }
-  static int order() { return tableau().build(false, false).order; }
+  static int order() { return tableau().order(); }
   static void fix(Solver& solver, double h) {
     SchurStepSetMethod(solver, GetParam().c_str());
     SchurStepSetFixedStep(solver, h);
@@ -39,7 +39,8 @@ TEST_P(EveryMethod, ConvergesAtItsOrder) {
     return std::abs(solver.y()[0] - logistic_at(1));
   };
   for (int steps = 8; steps < 128 && error(2 * steps) > 1e-14; steps *= 2) {
-    EXPECT_NEAR(std::log2(error(steps) / error(2 * steps)), order(), 0.3) << steps << " steps: " << error(steps) << " to " << error(2 * steps);
+    EXPECT_NEAR(std::log2(error(steps) / error(2 * steps)), order(), 0.3)
+        << steps << " steps: " << error(steps) << " to " << error(2 * steps);
   }
 }
 

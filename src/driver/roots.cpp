@@ -1,0 +1,165 @@
+#include "driver/roots.hpp"
+
+#include <algorithm>
+
+#include "driver/callback.hpp"
+
+namespace schurstep {
+namespace {
+
+/// A stretch is sampled at its middle and its end. It spans at most this many radians of the fastest live
+/// mode, and at most this share of a step, since g and F vary too.
+constexpr double kRadians = 0.75;
+constexpr double kShareOfStep = 0.25;
+/// How often a stretch is halved where g comes near zero without a change of sign.
+constexpr int kMaxHalvings = 12;
+/// The limit on steps allows this many stretches for each.
+constexpr long kStretchesPerStep = 2000;
+
+}  // namespace
+
+RootFinder::RootFinder(ARKRootFn g, int count) : directions(count), found(count), g_(g) {
+  for (Sample* sample : {&low_, &middle_, &high_, &trial_}) sample->g.resize(count);
+}
+
+std::optional<double> RootFinder::search(Trajectory& trajectory, double from, double until, double direction,
+                                         Vector& y) {
+  trajectory_ = &trajectory;
+  y_ = &y;
+  // After a root the user may have changed g.
+  if (!searched_ || at_root_) evaluate(searched_.value_or(from), low_);
+  if (!searched_) at_root_ = false;
+  searched_ = low_.t;
+  const long limit = trajectory.settings.max_steps;
+  for (long stretches = 0; direction * (until - low_.t) > 0; ++stretches) {
+    if (limit > 0 && stretches / kStretchesPerStep >= limit) {
+      throw Error(ARK_TOO_MUCH_WORK,
+                  format("the search for roots has only reached t = %g, because the solution "
+                         "oscillates so fast; call again to go on",
+                         low_.t));
+    }
+    const double next = low_.t + stride(direction);
+    const double end = direction * (until - next) > 0 ? next : until;
+    wake(end);
+    const std::optional<double> root = scan(end, 0);
+    searched_ = low_.t;
+    at_root_ = root.has_value();
+    if (root) return root;
+  }
+  return std::nullopt;
+}
+
+void RootFinder::evaluate(double t, Sample& sample) {
+  trajectory_->sample(t, 0, *y_);
+  ++evaluations;
+  const auto call = [&] { return g_(t, y_->handle(), trial_.g.data(), trajectory_->system.user_data); };
+  insist("the root function g", ARK_RTFUNC_FAIL, call, *y_);
+  if (std::any_of(trial_.g.begin(), trial_.g.end(), [](double g) { return std::isnan(g); })) {
+    throw Error(ARK_RTFUNC_FAIL, format("the root function g returned NaN at t = %g", t));
+  }
+  trial_.t = t;
+  if (&sample != &trial_) std::swap(sample, trial_);
+}
+
+double RootFinder::stride(double direction) {
+  const double rate = max_over_ranks(trajectory_->live_rate(low_.t), *y_);
+  const double size = std::min(kRadians / rate, kShareOfStep * std::abs(trajectory_->statistics.last_step));
+  return direction * std::max({size, time_fuzz(low_.t, 0), std::numeric_limits<double>::min()});
+}
+
+/// A g that is zero where a stretch starts has no root there. It takes its sign from a little further on.
+void RootFinder::wake(double towards) {
+  if (std::find(low_.g.begin(), low_.g.end(), 0.0) == low_.g.end()) return;
+  const double nudge = 0.01 * (towards - low_.t);
+  evaluate(low_.t + nudge, middle_);
+  for (Index i = 0; i < length(found); ++i) {
+    if (low_.g[i] != 0) continue;
+    // A nudge that rounding swallows shows nothing.
+    const bool stuck = at_root_ && found[i] != 0 && middle_.g[i] == 0 &&
+                       std::abs(nudge) > 1e-6 * std::abs(trajectory_->statistics.last_step);
+    if (stuck) {
+      at_root_ = false;
+      throw Error(ARK_ILL_INPUT,
+                  format("the root function g[%td] stays zero after its root at t = %g", i, low_.t));
+    }
+    low_.g[i] = middle_.g[i];
+  }
+}
+
+/// Moves low_ on to the first root before `end`, or else to `end`.
+std::optional<double> RootFinder::scan(double end,
+                                       int depth) {  // NOLINT(misc-no-recursion): depth is bounded
+  const double middle = low_.t + (end - low_.t) / 2;
+  evaluate(middle, middle_);
+  evaluate(end, high_);
+  if (depth < kMaxHalvings && may_graze()) {
+    const std::optional<double> root = scan(middle, depth + 1);
+    return root ? root : scan(end, depth + 1);
+  }
+  for (Sample* next : {&middle_, &high_}) {
+    if (any_crosses(low_, *next)) return locate(*next);
+    std::swap(low_, *next);
+  }
+  return std::nullopt;
+}
+
+bool RootFinder::crosses(Index i, const Sample& from, const Sample& to) const {
+  const double before = from.g[i];
+  const bool rises = before < 0 && to.g[i] >= 0;
+  const bool falls = before > 0 && to.g[i] <= 0;
+  return (rises && directions[i] >= 0) || (falls && directions[i] <= 0);
+}
+
+bool RootFinder::any_crosses(const Sample& from, const Sample& to) const {
+  for (Index i = 0; i < length(found); ++i) {
+    if (crosses(i, from, to)) return true;
+  }
+  return false;
+}
+
+/// Whether some g may touch zero between samples of one sign: the parabola through them turns within the
+/// stretch, or just outside it, at a height that is small beside its own curvature.
+bool RootFinder::may_graze() const {
+  for (Index i = 0; i < length(found); ++i) {
+    const double sign = std::copysign(1.0, middle_.g[i]);
+    const double left = sign * low_.g[i];
+    const double centre = sign * middle_.g[i];
+    const double right = sign * high_.g[i];
+    // centre + slope s + bend s^2, for s from -1 to 1
+    const double slope = (right - left) / 2;
+    const double bend = (right + left) / 2 - centre;
+    if (left <= 0 || right <= 0 || bend <= 0 || std::abs(slope) > 2.5 * bend) continue;
+    if (centre - slope * slope / (4 * bend) < bend) return true;
+  }
+  return false;
+}
+
+/// The Illinois method, on whichever g crosses first. It ends with low_ at the far end of the bracket.
+double RootFinder::locate(Sample& high) {
+  const double resolution = time_fuzz(high.t, high.t - low_.t);
+  double low_weight = 1;
+  int last_side = 0;
+  for (int iteration = 1; std::abs(high.t - low_.t) > resolution; ++iteration) {
+    double fraction = 1;
+    for (Index i = 0; i < length(found); ++i) {
+      const double before = low_weight * low_.g[i];
+      if (crosses(i, low_, high)) fraction = std::min(fraction, before / (before - high.g[i]));
+    }
+    // Every fourth trial bisects, which bounds the work for a g that jumps or is very flat.
+    if (iteration % 4 == 0) fraction = 0.5;
+    const double margin = resolution / std::abs(high.t - low_.t) / 2;
+    evaluate(low_.t + std::clamp(fraction, margin, 1 - margin) * (high.t - low_.t), trial_);
+    const int side = any_crosses(low_, trial_) ? 1 : -1;
+    std::swap(side > 0 ? high : low_, trial_);
+    low_weight = side != last_side ? 1 : low_weight * (side > 0 ? 0.5 : 2);
+    last_side = side;
+  }
+  for (Index i = 0; i < length(found); ++i) {
+    const int way = low_.g[i] < 0 ? 1 : -1;
+    found[i] = crosses(i, low_, high) ? way : 0;
+  }
+  std::swap(low_, high);
+  return low_.t;
+}
+
+}  // namespace schurstep

@@ -1,0 +1,48 @@
+// Finds where the user's functions g_i(t, y) change sign along the dense output.
+#pragma once
+
+#include "driver/trajectory.hpp"
+
+namespace schurstep {
+
+/// Follows ARKODE's rules, but also looks inside a step, which here can span many oscillations.
+class RootFinder {
+ public:
+  RootFinder(ARKRootFn g, int count);
+
+  /// Forgets the search so far. The next one starts at the time that it is given.
+  void restart() { searched_.reset(); }
+  /// Searches on to `until`, from where the last search ended or else from `from`. Both must be covered.
+  /// Returns the first root, as the far end of its bracket. `y` is scratch.
+  std::optional<double> search(Trajectory& trajectory, double from, double until, double direction,
+                               Vector& y);
+
+  std::vector<int> directions;  ///< wanted: +1, -1, or 0 for both
+  std::vector<int> found;       ///< at the last root
+  long evaluations = 0;
+
+ private:
+  struct Sample {
+    double t = 0;
+    std::vector<double> g;
+  };
+
+  void evaluate(double t, Sample& sample);
+  double stride(double direction);
+  void wake(double towards);
+  std::optional<double> scan(double end, int depth);
+  bool crosses(Index i, const Sample& from, const Sample& to) const;
+  bool any_crosses(const Sample& from, const Sample& to) const;
+  bool may_graze() const;
+  double locate(Sample& high);
+
+  ARKRootFn g_;
+  std::optional<double> searched_;  // low_.t, once the search has begun
+  bool at_root_ = false;
+  Sample low_, middle_, high_, trial_;
+  // For the length of a search.
+  Trajectory* trajectory_ = nullptr;
+  Vector* y_ = nullptr;
+};
+
+}  // namespace schurstep

@@ -1,0 +1,212 @@
+// One accepted step of a Trajectory: its size, its attempts and their failures.
+#include <algorithm>
+
+#include "driver/callback.hpp"
+#include "driver/first_step.hpp"
+#include "driver/trajectory.hpp"
+
+namespace schurstep {
+namespace {
+
+/// While y has never moved, the error estimate knows nothing of F. This many steps then cover the run, so
+/// that a late pulse is sampled.
+constexpr double kStepsAtRest = 32;
+constexpr double kRetryFactor = 0.25;
+
+Error describe_failure(Outcome outcome, bool repeated) {
+  switch (outcome) {
+    case Outcome::forcing_retry:
+      return {repeated ? ARK_REPTD_RHSFUNC_ERR : ARK_UNREC_RHSFUNC_ERR,
+              "the right-hand side failed with a recoverable error"};
+    case Outcome::forcing_not_finite:
+      return {ARK_RHSFUNC_FAIL, "the right-hand side returned a value that is not finite (NaN or Inf)"};
+    case Outcome::operator_refused:
+      return {ARK_CONV_FAILURE, "the functions of A did not converge"};
+    default:
+      return {ARK_ERR_FAILURE, "the solution overflowed: it is no longer finite"};
+  }
+}
+
+}  // namespace
+
+void Trajectory::step(double target) {
+  begin_step(target);
+  Failures failures;
+  for (double h = settings.adaptive() ? choose_step(target) : settings.fixed_step;;) {
+    const Interval interval = fit_step(h);
+    const Verdict verdict = attempt(interval, failures);
+    if (verdict.accepted) {
+      // A step that the stop time cut short says nothing against the longer one.
+      const double next = verdict.factor * interval.h;
+      const bool cut = interval.t_end == settings.stop_time && verdict.factor >= 1;
+      h_ = cut && std::abs(h) > std::abs(next) ? h : next;
+      accept(interval);
+      return;
+    }
+    h = std::copysign(std::max(std::abs(verdict.factor * interval.h), settings.min_step), h);
+    if (refresh_operator(h, failures.total())) load_state(target);
+  }
+}
+
+Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures) {
+  Stepper& stepper = engine_.stepper();
+  ++statistics.attempts;
+  Outcome outcome = stepper.attempt(system, step, weights_, y_new_);
+  if (outcome != Outcome::done) return {false, factor_after(outcome, step.h, failures)};
+  const double error = stepper.estimate_error(weights_, error_);
+  if (error > 1) return {false, factor_after(error, step.h, failures)};
+
+  edited_ = false;
+  if (constraints && !constraints->hold(y_new_)) {
+    // Clipping at this rate throughout the run would add up to a hundredth of the tolerance.
+    edited_ = constraints->clip(y_new_, weights_, 0.01 * share_of_run(step));
+    if (!edited_) return {false, factor_after_violation(step.h, failures)};
+  }
+  if (settings.postprocess) postprocess(step.t_end);
+  if (!settings.adaptive()) return {true, 1};
+
+  // F may refuse the new state, and only now can a shorter step mend that.
+  if (edited_ || !stepper.final_forcing(forcing_new_))
+    outcome = evaluate_forcing(step.t_end, y_new_, forcing_new_);
+  if (outcome != Outcome::done) return {false, factor_after(outcome, step.h, failures)};
+  return {true,
+          controller.after_success(step.h, error, stepper.method().estimate_order, failures.total() > 0)};
+}
+
+void Trajectory::postprocess(double t) {
+  const auto call = [&] { return settings.postprocess(t, y_new_.handle(), system.user_data); };
+  insist("the function that processes each step", ARK_POSTPROCESS_STEP_FAIL, call, scratch_[0]);
+  if (!all_finite(y_new_, scratch_[0])) {
+    throw Error(ARK_POSTPROCESS_STEP_FAIL,
+                "the function that processes each step left y not finite (NaN or Inf)");
+  }
+  edited_ = true;
+}
+
+void Trajectory::begin_step(double target) {
+  if (settings.adaptive() && settings.tableau->estimate_order() == 0) {
+    throw Error(ARK_ILL_INPUT,
+                "the method " + std::string(settings.tableau->name()) +
+                    " has no error estimate, so it needs a fixed step: call SchurStepSetFixedStep");
+  }
+  require(!fresh_ || !constraints || constraints->hold(y_), "the initial state breaks the constraints");
+  refresh_weights();
+  if (settings.adaptive() && kEpsilon * y_norm_ > 1) {
+    throw Error(ARK_TOO_MUCH_ACC,
+                "too much accuracy is asked for: the tolerances are below the rounding of y");
+  }
+  refresh_operator(fresh_ && settings.initial_step != 0 ? settings.initial_step : next_step(), 0);
+  load_state(target);
+}
+
+Outcome Trajectory::evaluate_forcing(double t, const Vector& y, Vector& out) {
+  Outcome outcome = system.evaluate(t, y, nullptr, out);
+  if (!finite_here(out, scratch_[0])) outcome = std::max(outcome, Outcome::forcing_not_finite);
+  return agree(outcome, scratch_[0]);
+}
+
+void Trajectory::refresh_forcing() {
+  if (forcing_known_) return;
+  const Outcome outcome = evaluate_forcing(time(), y_, forcing_);
+  if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
+  if (outcome != Outcome::done) {
+    const Error failure = describe_failure(outcome, false);
+    throw Error(fresh_ ? ARK_RHSFUNC_FAIL : failure.flag(),
+                format("%s at the start of the step, where no shorter step can help", failure.what()));
+  }
+  forcing_known_ = true;
+}
+
+double Trajectory::choose_step(double target) {
+  const double span = span_to(target);
+  double size = std::abs(h_);
+  if (fresh_ && settings.initial_step != 0) {
+    size = std::abs(settings.initial_step);
+  } else {
+    if (size == 0) {
+      double reach = span;
+      if (settings.stop_time && std::abs(clock_.until(*settings.stop_time)) < std::abs(span)) {
+        reach = clock_.until(*settings.stop_time);
+      }
+      size = std::abs(estimate_first_step(system, time(), y_, forcing_, weights_, reach, scratch_));
+    }
+    // A step longer than the whole run gains nothing, and could overflow or leave the domain of F.
+    size = std::min(size, std::abs(span) / (at_rest_ && !system.unforced() ? kStepsAtRest : 1));
+  }
+  return std::copysign(std::clamp(size, settings.min_step, settings.max_step), span);
+}
+
+Interval Trajectory::fit_step(double h) const {
+  const bool given = !settings.adaptive() || (fresh_ && h == settings.initial_step);
+  if (!given) {
+    const double preferred = engine_.current_plan().op->preferred_step(h);
+    // A step that reaches the stop time is off the ladder anyway.
+    const bool stops = settings.stop_time && std::abs(clock_.until(*settings.stop_time)) <= std::abs(h);
+    if (std::abs(preferred) >= settings.min_step && !stops) h = preferred;
+  }
+  if (settings.stop_time) {
+    const double stop = *settings.stop_time;
+    const double left = clock_.until(stop);
+    // A difference of rounding in the stop time itself is not worth new weights.
+    if (std::abs(left - h) <= 2 * kEpsilon * std::abs(stop) && std::abs(left - h) <= 1e-10 * std::abs(h)) {
+      return {time(), h, stop};
+    }
+    const double slack = std::min(time_fuzz(stop, h), 0.01 * std::abs(h));
+    if (std::abs(left) <= std::abs(h) + slack) return {time(), left, stop};
+  }
+  return {time(), h, clock_.after(h).time()};
+}
+
+bool Trajectory::can_shrink(double h) const {
+  const double least = std::max(settings.min_step * (1 + 1e-6), 1e3 * std::numeric_limits<double>::min());
+  return settings.adaptive() && std::abs(h) > least;
+}
+
+double Trajectory::factor_after(Outcome outcome, double h, Failures& failures) {
+  if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
+  ++statistics.retries;
+  const bool repeated = ++failures.retry >= settings.max_retries;
+  if (!repeated && can_shrink(h) && time() + kRetryFactor * h != time()) return kRetryFactor;
+  const Error failure = describe_failure(outcome, settings.adaptive());
+  const char* limit = settings.adaptive() ? "even with the step cut to" : "with the fixed step";
+  throw Error(failure.flag(), format("%s, %s h = %g", failure.what(), limit, h));
+}
+
+double Trajectory::factor_after(double error, double h, Failures& failures) {
+  ++statistics.error_failures;
+  if (++failures.error >= settings.max_error_failures || !can_shrink(h)) {
+    throw Error(ARK_ERR_FAILURE, format("the error test failed %s, with h = %g",
+                                        can_shrink(h) ? "repeatedly" : "at the minimum step size", h));
+  }
+  return controller.after_failure(h, error, settings.tableau->estimate_order(), failures.error);
+}
+
+double Trajectory::factor_after_violation(double h, Failures& failures) {
+  ++statistics.constraint_failures;
+  if (++failures.constraint >= settings.max_constraint_failures || !can_shrink(h)) {
+    throw Error(ARK_CONSTR_FAIL, format("the solution breaks the constraints, even with h = %g", h));
+  }
+  return constraints->step_factor(y_, y_new_);
+}
+
+double Trajectory::share_of_run(const Interval& step) const {
+  return std::min(std::abs(step.h / (step.t_end - origin_)), 1.0);
+}
+
+void Trajectory::accept(const Interval& step) {
+  if (at_rest_) {
+    // Resting is moving so slowly that the run so far would have changed y by a thousandth of the tolerance.
+    scratch_[0].assign_sum(1, y_new_, -1, y_);
+    at_rest_ = wrms_norm(scratch_[0], weights_) <= 1e-3 * share_of_run(step);
+  }
+  last_ = {clock_, step.h};
+  clock_ = step.t_end == settings.stop_time ? Clock(step.t_end) : clock_.after(step.h);
+  std::swap(y_, y_new_);
+  std::swap(forcing_, forcing_new_);
+  forcing_known_ = settings.adaptive();
+  fresh_ = false;
+  if (statistics.steps++ == 0) statistics.first_step = step.h;
+  statistics.last_step = step.h;
+}
+
+}  // namespace schurstep
