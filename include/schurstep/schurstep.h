@@ -29,10 +29,12 @@ typedef struct SchurStepMem_* SchurStepMem;
 
 /** How the functions of A are computed. */
 typedef enum {
-  SCHURSTEP_FORM_AUTO = 0,  /**< The cheapest form that treats all of A exactly. The default. */
-  SCHURSTEP_FORM_SPLIT = 1, /**< A = U (D + S) U*, with D exact and the triangle S explicit. */
-  SCHURSTEP_FORM_SCHUR = 2, /**< A Schur basis, decoupled into blocks that are each exact. */
-  SCHURSTEP_FORM_MATRIX = 3 /**< Dense phi matrices, computed again for each step size. */
+  SCHURSTEP_FORM_AUTO = 0,      /**< The cheapest form that treats all of A exactly. The default. */
+  SCHURSTEP_FORM_SPLIT = 1,     /**< A = U (D + S) U*, with D exact and the triangle S explicit. */
+  SCHURSTEP_FORM_SCHUR = 2,     /**< A Schur basis, decoupled into blocks that are each exact. */
+  SCHURSTEP_FORM_MATRIX = 3,    /**< Dense phi matrices, computed again for each step size. */
+  SCHURSTEP_FORM_RESOLVENT = 4, /**< Shifted band solves, for a spectrum on the negative real axis. */
+  SCHURSTEP_FORM_KRYLOV = 5     /**< Products with A alone: Lanczos or Arnoldi projection. */
 } SchurStepForm;
 
 /** Receives every error and warning (flag ARK_WARNING). The arguments are those of ARKODE 6's handler. */

@@ -29,6 +29,10 @@ Form to_form(int form) {
       return Form::schur;
     case SCHURSTEP_FORM_MATRIX:
       return Form::matrix;
+    case SCHURSTEP_FORM_RESOLVENT:
+      return Form::resolvent;
+    case SCHURSTEP_FORM_KRYLOV:
+      return Form::krylov;
     default:
       throw Error(ARK_ILL_INPUT, format("%d is not a form", form));
   }

@@ -32,6 +32,9 @@ Plan make_plan(const PlanRequest& request) {
       return plan_schur(request);
     case Form::matrix:
       return plan_matrix(request);
+    case Form::resolvent:
+    case Form::krylov:
+      throw Error(ARK_ILL_INPUT, "that form is not available");
     case Form::automatic:
       break;
   }

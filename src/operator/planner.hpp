@@ -9,7 +9,7 @@
 
 namespace schurstep {
 
-enum class Form { automatic, split, schur, matrix };
+enum class Form { automatic, split, schur, matrix, resolvent, krylov };
 
 struct PlanRequest {
   std::shared_ptr<const Matrix> matrix;  ///< A
@@ -21,6 +21,8 @@ struct PlanRequest {
   /// The length of time that the plan is known to be needed for; negative if time runs backward.
   double horizon = 1;
   bool fixed_step = false;
+  /// The bytes that the plan and its operator may take.
+  double memory_limit = kInfinity;
 };
 
 struct Plan {
