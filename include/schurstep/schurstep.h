@@ -112,6 +112,9 @@ SCHURSTEP_EXPORT int SchurStepSetMethod(SchurStepMem mem, const char* name);
 /** Picks the cheapest method with an error estimate and at least this order, up to 5; 0 is the default. */
 SCHURSTEP_EXPORT int SchurStepSetOrder(SchurStepMem mem, int order);
 SCHURSTEP_EXPORT int SchurStepSetForm(SchurStepMem mem, SchurStepForm form);
+/** The bytes that a plan for A may take; 0 restores the default, half of the process's usable memory. AUTO
+ * keeps within it, and with a form that would pass it SchurStepEvolve returns ARK_MEM_FAIL at once. */
+SCHURSTEP_EXPORT int SchurStepSetMemoryLimit(SchurStepMem mem, sunrealtype bytes);
 SCHURSTEP_EXPORT int SchurStepSetUserData(SchurStepMem mem, void* user_data);
 
 /** A step passes if the RMS of error_i / (reltol |y_i| + abstol_i) is at most 1. Defaults: 1e-4, 1e-9. */

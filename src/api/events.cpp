@@ -18,6 +18,8 @@ RootFinder& roots_of(Integrator& integrator, const int* array) {
 int SchurStepRootInit(SchurStepMem mem, int count, ARKRootFn g) {
   return guarded(mem, __func__, [&](Integrator& integrator) {
     require(count <= 0 || g, "the root function g is NULL");
+    const auto& ops = *integrator.trajectory.state().handle()->ops;
+    require(count <= 0 || (ops.nvprod && ops.nvdiv), "roots need the vector operations Prod and Div");
     integrator.roots = count > 0 ? std::optional(RootFinder(g, count)) : std::nullopt;
   });
 }

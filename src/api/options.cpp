@@ -58,6 +58,13 @@ int SchurStepSetForm(SchurStepMem mem, SchurStepForm form) {
   return set(mem, __func__, [&](Settings& settings) { settings.form = to_form(value); });
 }
 
+int SchurStepSetMemoryLimit(SchurStepMem mem, sunrealtype bytes) {
+  return set(mem, __func__, [&](Settings& settings) {
+    require(bytes >= 0, "the memory limit is negative or NaN");
+    settings.memory_limit = bytes > 0 ? bytes : default_memory_limit();
+  });
+}
+
 int SchurStepSetUserData(SchurStepMem mem, void* user_data) {
   return guarded(mem, __func__,
                  [&](Integrator& integrator) { integrator.trajectory.system.user_data = user_data; });

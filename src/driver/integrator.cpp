@@ -126,6 +126,12 @@ void Integrator::reset(double t, N_Vector y) {
   begin_run();
 }
 
+void Integrator::jump(double t, N_Vector y) {
+  trajectory.jump(t, y);
+  trajectory.settings.stop_time.reset();
+  begin_run();
+}
+
 void Integrator::reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y) {
   trajectory.reinitialize(fe, fi, t, y);
   trajectory.settings.stop_time.reset();

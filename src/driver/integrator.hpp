@@ -15,6 +15,8 @@ class Integrator {
   void derivative(double t, int k, N_Vector out);
   /// Continues from another time and state, in either direction.
   void reset(double t, N_Vector y);
+  /// The same for an outer method, which does not change the equation. See Trajectory::jump.
+  void jump(double t, N_Vector y);
   void reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y);
   void resize(double t, N_Vector y, double step_scale);
   void set_stop_time(double t);

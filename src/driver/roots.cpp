@@ -16,9 +16,11 @@ constexpr int kMaxHalvings = 12;
 /// The limit on steps allows this many stretches for each.
 constexpr long kStretchesPerStep = 2000;
 
+bool any_zero(const std::vector<double>& g) { return std::find(g.begin(), g.end(), 0.0) != g.end(); }
+
 }  // namespace
 
-RootFinder::RootFinder(ARKRootFn g, int count) : directions(count), found(count), g_(g) {
+RootFinder::RootFinder(ARKRootFn g, int count) : directions(count), found(count), g_(g), noise_(count) {
   for (Sample* sample : {&low_, &middle_, &high_, &trial_}) sample->g.resize(count);
 }
 
@@ -26,10 +28,12 @@ std::optional<double> RootFinder::search(Trajectory& trajectory, double from, do
                                          Vector& y) {
   trajectory_ = &trajectory;
   y_ = &y;
-  // After a root the user may have changed g.
-  if (!searched_ || at_root_) evaluate(searched_.value_or(from), low_);
-  if (!searched_) at_root_ = false;
-  searched_ = low_.t;
+  if (!searched_) {
+    start(from);
+  } else if (at_root_) {
+    evaluate(low_.t, low_);  // the user may have changed g
+  }
+  searched_ = true;
   const long limit = trajectory.settings.max_steps;
   for (long stretches = 0; direction * (until - low_.t) > 0; ++stretches) {
     if (limit > 0 && stretches / kStretchesPerStep >= limit) {
@@ -40,24 +44,31 @@ std::optional<double> RootFinder::search(Trajectory& trajectory, double from, do
     }
     const double next = low_.t + stride(direction);
     const double end = direction * (until - next) > 0 ? next : until;
-    wake(end);
+    wake(end, end == next);
     const std::optional<double> root = scan(end, 0);
-    searched_ = low_.t;
     at_root_ = root.has_value();
     if (root) return root;
   }
   return std::nullopt;
 }
 
-void RootFinder::evaluate(double t, Sample& sample) {
-  trajectory_->sample(t, 0, *y_);
+/// trial_ = g at time t and the state in y_.
+void RootFinder::call(double t) {
   ++evaluations;
-  const auto call = [&] { return g_(t, y_->handle(), trial_.g.data(), trajectory_->system.user_data); };
-  insist("the root function g", ARK_RTFUNC_FAIL, call, *y_);
-  if (std::any_of(trial_.g.begin(), trial_.g.end(), [](double g) { return std::isnan(g); })) {
+  const auto g = [&] { return g_(t, y_->handle(), trial_.g.data(), trajectory_->system.user_data); };
+  insist("the root function g", ARK_RTFUNC_FAIL, g, *y_);
+  if (std::any_of(trial_.g.begin(), trial_.g.end(), [](double value) { return std::isnan(value); })) {
     throw Error(ARK_RTFUNC_FAIL, format("the root function g returned NaN at t = %g", t));
   }
   trial_.t = t;
+}
+
+void RootFinder::evaluate(double t, Sample& sample) {
+  trajectory_->sample(t, 0, *y_);
+  call(t);
+  for (Index i = 0; i < length(found); ++i) {
+    if (std::abs(trial_.g[i]) < noise_[i]) trial_.g[i] = 0;
+  }
   if (&sample != &trial_) std::swap(sample, trial_);
 }
 
@@ -67,22 +78,41 @@ double RootFinder::stride(double direction) {
   return direction * std::max({size, time_fuzz(low_.t, 0), std::numeric_limits<double>::min()});
 }
 
-/// A g that is zero where a stretch starts has no root there. It takes its sign from a little further on.
-void RootFinder::wake(double towards) {
-  if (std::find(low_.g.begin(), low_.g.end(), 0.0) == low_.g.end()) return;
-  const double nudge = 0.01 * (towards - low_.t);
-  evaluate(low_.t + nudge, middle_);
+/// A g that starts at zero may stay within rounding of it for a while, with either sign. It sleeps until it
+/// exceeds what a hundredth of the tolerance in y would make of it.
+void RootFinder::start(double t) {
+  at_root_ = false;
+  std::fill(noise_.begin(), noise_.end(), 0.0);
+  evaluate(t, low_);
+  if (!any_zero(low_.g)) return;
+  // y + 0.01 / w, in the one vector at hand
+  N_Vector weights = trajectory_->weights().handle();
+  trajectory_->sample(t, 0, *y_);
+  N_VProd(y_->handle(), weights, y_->handle());
+  N_VAddConst(y_->handle(), 0.01, y_->handle());
+  N_VDiv(y_->handle(), weights, y_->handle());
+  call(t);
+  for (Index i = 0; i < length(found); ++i) noise_[i] = low_.g[i] == 0 ? std::abs(trial_.g[i]) : 0;
+}
+
+/// A g that is zero where a stretch starts has no root there. It takes its sign from a little further on,
+/// and from as near as will give one, so that a root close behind is not lost.
+void RootFinder::wake(double towards, bool full_stretch) {
+  for (const double share : {1e-6, 1e-4, 1e-2, 0.5}) {
+    if (!any_zero(low_.g)) break;
+    evaluate(low_.t + share * (towards - low_.t), middle_);
+    for (Index i = 0; i < length(found); ++i) {
+      if (low_.g[i] == 0) low_.g[i] = middle_.g[i];
+    }
+  }
   for (Index i = 0; i < length(found); ++i) {
-    if (low_.g[i] != 0) continue;
-    // A nudge that rounding swallows shows nothing.
-    const bool stuck = at_root_ && found[i] != 0 && middle_.g[i] == 0 &&
-                       std::abs(nudge) > 1e-6 * std::abs(trajectory_->statistics.last_step);
-    if (stuck) {
+    if (low_.g[i] != 0) {
+      noise_[i] = 0;
+    } else if (at_root_ && found[i] != 0 && full_stretch) {
       at_root_ = false;
       throw Error(ARK_ILL_INPUT,
                   format("the root function g[%td] stays zero after its root at t = %g", i, low_.t));
     }
-    low_.g[i] = middle_.g[i];
   }
 }
 

@@ -11,7 +11,7 @@ class RootFinder {
   RootFinder(ARKRootFn g, int count);
 
   /// Forgets the search so far. The next one starts at the time that it is given.
-  void restart() { searched_.reset(); }
+  void restart() { searched_ = false; }
   /// Searches on to `until`, from where the last search ended or else from `from`. Both must be covered.
   /// Returns the first root, as the far end of its bracket. `y` is scratch.
   std::optional<double> search(Trajectory& trajectory, double from, double until, double direction,
@@ -27,9 +27,11 @@ class RootFinder {
     std::vector<double> g;
   };
 
+  void call(double t);
   void evaluate(double t, Sample& sample);
   double stride(double direction);
-  void wake(double towards);
+  void start(double t);
+  void wake(double towards, bool full_stretch);
   std::optional<double> scan(double end, int depth);
   bool crosses(Index i, const Sample& from, const Sample& to) const;
   bool any_crosses(const Sample& from, const Sample& to) const;
@@ -37,7 +39,8 @@ class RootFinder {
   double locate(Sample& high);
 
   ARKRootFn g_;
-  std::optional<double> searched_;  // low_.t, once the search has begun
+  std::vector<double> noise_;  // below this, a g that has been zero from the start still is
+  bool searched_ = false;      // whether low_ is where the last search ended
   bool at_root_ = false;
   Sample low_, middle_, high_, trial_;
   // For the length of a search.

@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "backend/machine.hpp"
 #include "method/tableau.hpp"
 #include "operator/planner.hpp"
 
@@ -27,10 +28,19 @@ struct Settings {
   int max_error_failures = kDefaultMaxErrorFailures;
   int max_retries = kDefaultMaxRetries;  ///< in one step, after F asked for one or a value was not finite
   int max_constraint_failures = kDefaultMaxConstraintFailures;
+  double memory_limit = default_memory_limit();  ///< bytes, for the plan
   std::optional<double> stop_time;
   ARKPostProcessFn postprocess = nullptr;
 
   bool adaptive() const { return fixed_step == 0; }
+};
+
+/// The error estimates of the accepted steps, as WRMS norms, for an outer method that controls our tolerance.
+struct ErrorTally {
+  double since = 0;  ///< when the tally began
+  double largest = 0;
+  double sum = 0;
+  double integral = 0;  ///< the sum of |h| times each
 };
 
 struct Statistics {
@@ -43,6 +53,7 @@ struct Statistics {
   double setup_seconds = 0;
   double first_step = 0;
   double last_step = 0;
+  ErrorTally errors;
 };
 
 }  // namespace schurstep

@@ -38,6 +38,11 @@ void Tolerances::set(ARKEwtFn function) {
   function_ = function;
 }
 
+void Tolerances::set_relative(double relative) {
+  check(relative, "reltol");
+  relative_ = relative;
+}
+
 void Tolerances::compute_weights(const Vector& y, void* user_data, Vector& weights, Vector& scratch) const {
   if (function_) {
     const auto call = [&] { return function_(y.handle(), weights.handle(), user_data); };

@@ -14,6 +14,9 @@ class Tolerances {
   void set(double relative, double absolute);
   void set(double relative, Vector absolute);
   void set(ARKEwtFn function);
+  double relative() const { return relative_; }
+  /// Changes the relative tolerance alone.
+  void set_relative(double relative);
 
   /// weights_i = 1 / (relative |y_i| + absolute_i). Throws if a denominator is zero.
   void compute_weights(const Vector& y, void* user_data, Vector& weights, Vector& scratch) const;

@@ -33,6 +33,16 @@ void Trajectory::restart(double t, N_Vector y) {
   system.restart();
 }
 
+void Trajectory::jump(double t, N_Vector y) {
+  stage_state(t, y);
+  std::swap(y_, y_new_);
+  const bool was_fresh = fresh_;
+  const bool was_at_rest = at_rest_;
+  start_at(t);
+  fresh_ = was_fresh;
+  at_rest_ = was_at_rest;
+}
+
 void Trajectory::reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y) {
   stage_state(t, y);
   system.reinitialize(fe, fi);
@@ -116,6 +126,7 @@ void Trajectory::plan_for(double target) {
   request.tolerance = tolerances.accuracy(y_norm_);
   request.horizon = span_to(target);
   request.fixed_step = !settings.adaptive();
+  request.memory_limit = settings.memory_limit;
   if (engine_.serves(request)) return;
   last_.reset();
   engine_.plan(request, statistics);

@@ -21,9 +21,11 @@ class Trajectory {
   const Plan& plan();
   /// Continues from another time and state. The plan and the step size stay.
   void restart(double t, N_Vector y);
-  /// The same with new functions, and with the counters and the step size afresh.
+  /// Moves to another time and state of a run that goes on: the equation is known to be the same.
+  void jump(double t, N_Vector y);
+  /// As restart(), with new functions, and with the counters and the step size afresh.
   void reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y);
-  /// The same from a state of another shape, which needs a new plan.
+  /// As restart(), from a state of another shape, which needs a new plan.
   void resize(double t, Vector y, double step_scale);
   /// Has F evaluated again before the next step, because the user may have changed it.
   void distrust_forcing() { forcing_known_ = false; }
@@ -60,6 +62,7 @@ class Trajectory {
   struct Verdict {
     bool accepted;
     double factor;  ///< from the size of this attempt to that of the next
+    double error = 0;
   };
   /// The last step, while the stepper holds its dense output.
   struct LastStep {
@@ -86,11 +89,12 @@ class Trajectory {
   Outcome evaluate_forcing(double t, const Vector& y, Vector& out);
   void refresh_forcing();
   bool can_shrink(double h) const;
+  bool can_retry(double h) const;
   double factor_after(Outcome outcome, double h, Failures& failures);
   double factor_after(double error, double h, Failures& failures);
   double factor_after_violation(double h, Failures& failures);
   double share_of_run(const Interval& step) const;
-  void accept(const Interval& step);
+  void accept(const Interval& step, double error);
 
   Engine engine_;
   Clock clock_;

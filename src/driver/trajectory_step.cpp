@@ -40,7 +40,7 @@ void Trajectory::step(double target) {
       const double next = verdict.factor * interval.h;
       const bool cut = interval.t_end == settings.stop_time && verdict.factor >= 1;
       h_ = cut && std::abs(h) > std::abs(next) ? h : next;
-      accept(interval);
+      accept(interval, verdict.error);
       return;
     }
     h = std::copysign(std::max(std::abs(verdict.factor * interval.h), settings.min_step), h);
@@ -70,7 +70,8 @@ Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures
     outcome = evaluate_forcing(step.t_end, y_new_, forcing_new_);
   if (outcome != Outcome::done) return {false, factor_after(outcome, step.h, failures)};
   return {true,
-          controller.after_success(step.h, error, stepper.method().estimate_order, failures.total() > 0)};
+          controller.after_success(step.h, error, stepper.method().estimate_order, failures.total() > 0),
+          error};
 }
 
 void Trajectory::postprocess(double t) {
@@ -162,11 +163,14 @@ bool Trajectory::can_shrink(double h) const {
   return settings.adaptive() && std::abs(h) > least;
 }
 
+/// Ever shorter steps could creep up on a barrier for good. They stop where t no longer tells them apart.
+bool Trajectory::can_retry(double h) const { return can_shrink(h) && time() + kRetryFactor * h != time(); }
+
 double Trajectory::factor_after(Outcome outcome, double h, Failures& failures) {
   if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
   ++statistics.retries;
   const bool repeated = ++failures.retry >= settings.max_retries;
-  if (!repeated && can_shrink(h) && time() + kRetryFactor * h != time()) return kRetryFactor;
+  if (!repeated && can_retry(h)) return kRetryFactor;
   const Error failure = describe_failure(outcome, settings.adaptive());
   const char* limit = settings.adaptive() ? "even with the step cut to" : "with the fixed step";
   throw Error(failure.flag(), format("%s, %s h = %g", failure.what(), limit, h));
@@ -183,7 +187,7 @@ double Trajectory::factor_after(double error, double h, Failures& failures) {
 
 double Trajectory::factor_after_violation(double h, Failures& failures) {
   ++statistics.constraint_failures;
-  if (++failures.constraint >= settings.max_constraint_failures || !can_shrink(h)) {
+  if (++failures.constraint >= settings.max_constraint_failures || !can_retry(h)) {
     throw Error(ARK_CONSTR_FAIL, format("the solution breaks the constraints, even with h = %g", h));
   }
   return constraints->step_factor(y_, y_new_);
@@ -193,7 +197,7 @@ double Trajectory::share_of_run(const Interval& step) const {
   return std::min(std::abs(step.h / (step.t_end - origin_)), 1.0);
 }
 
-void Trajectory::accept(const Interval& step) {
+void Trajectory::accept(const Interval& step, double error) {
   if (at_rest_) {
     // Resting is moving so slowly that the run so far would have changed y by a thousandth of the tolerance.
     scratch_[0].assign_sum(1, y_new_, -1, y_);
@@ -207,6 +211,9 @@ void Trajectory::accept(const Interval& step) {
   fresh_ = false;
   if (statistics.steps++ == 0) statistics.first_step = step.h;
   statistics.last_step = step.h;
+  statistics.errors.largest = std::max(statistics.errors.largest, error);
+  statistics.errors.sum += error;
+  statistics.errors.integral += std::abs(step.h) * error;
 }
 
 }  // namespace schurstep

@@ -48,6 +48,15 @@ TEST(Roots, AZeroAtTheStartIsNotOne) {
   EXPECT_EQ(solver.info[0], -1);
 }
 
+TEST(Roots, RoundingAboutAZeroAtTheStartIsNotOne) {
+  // Heat takes a while to reach the far end, and until then y_0 is only the rounding of the basis.
+  constexpr Index kN = 60;
+  Values spike(kN);
+  spike.back() = 1;
+  Watched solver({laplacian(kN), nullptr, spike}, 0);
+  EXPECT_THAT(solver.roots_until(0.5), testing::IsEmpty());
+}
+
 TEST(Roots, AreReportedOnceAndNotBeforeTheirTime) {
   Watched solver(scalar(-1, nullptr, 1), 0.5);
   SchurStepSetFixedStep(solver, 2);
