@@ -10,6 +10,10 @@ SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y
   });
 }
 
+SchurStepMem SchurStepCreateAdditive(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0, SUNContext ctx) {
+  return create(__func__, t0, y0, ctx, [&](const Vector& y) { return System::additive(fe, fi, y); });
+}
+
 void SchurStepFree(SchurStepMem* mem) {
   if (!mem) return;
   delete *mem;

@@ -17,7 +17,6 @@ class Reader {
   Reader(SUNMatrix matrix, Index size, const char* name) : matrix_(matrix), size_(size), name_(name) {}
 
   Matrix dense() const {
-    check_size(SM_ROWS_D(matrix_), SM_COLUMNS_D(matrix_));
     DenseMatrix copy(size_, size_);
     for (Index j = 0; j < size_; ++j) {
       const double* column = SM_COLUMN_D(matrix_, j);
@@ -27,7 +26,6 @@ class Reader {
   }
 
   Matrix band() const {
-    check_size(SM_ROWS_B(matrix_), SM_COLUMNS_B(matrix_));
     std::vector<Entry> entries;
     for (Index j = 0; j < size_; ++j) {
       const double* diagonal = SM_COLUMN_B(matrix_, j);
@@ -40,7 +38,6 @@ class Reader {
   }
 
   Matrix sparse() const {
-    check_size(SM_ROWS_S(matrix_), SM_COLUMNS_S(matrix_));
     const bool by_rows = SM_SPARSETYPE_S(matrix_) == CSR_MAT;
     const sunindextype* starts = SM_INDEXPTRS_S(matrix_);
     check_pointers(starts, SM_NNZ_S(matrix_));
@@ -66,12 +63,12 @@ class Reader {
     throw Error(ARK_ILL_INPUT, std::string(name_) + " " + fault);
   }
 
- private:
   void check_size(Index rows, Index columns) const {
     if (rows == size_ && columns == size_) return;
     refuse(format("has size %td x %td, but the state has length %td", rows, columns, size_));
   }
 
+ private:
   void check_pointers(const sunindextype* starts, Index capacity) const {
     if (starts[0] < 0) refuse("has a negative index pointer at position 0");
     const sunindextype* fall = std::is_sorted_until(starts, starts + size_ + 1);
@@ -95,19 +92,26 @@ class Reader {
 
 }  // namespace
 
-Matrix read_matrix(SUNMatrix matrix, Index size, const char* name) {
+void check_shape(SUNMatrix matrix, Index size, const char* name) {
   const Reader reader(matrix, size, name);
   if (!matrix) reader.refuse("is NULL");
   switch (matrix->ops && matrix->ops->getid ? SUNMatGetID(matrix) : SUNMATRIX_CUSTOM) {
     case SUNMATRIX_DENSE:
-      return reader.dense();
+      return reader.check_size(SM_ROWS_D(matrix), SM_COLUMNS_D(matrix));
     case SUNMATRIX_BAND:
-      return reader.band();
+      return reader.check_size(SM_ROWS_B(matrix), SM_COLUMNS_B(matrix));
     case SUNMATRIX_SPARSE:
-      return reader.sparse();
+      return reader.check_size(SM_ROWS_S(matrix), SM_COLUMNS_S(matrix));
     default:
       reader.refuse("must be a dense, band or sparse SUNMatrix");
   }
+}
+
+Matrix read_matrix(SUNMatrix matrix, Index size, const char* name) {
+  check_shape(matrix, size, name);
+  const Reader reader(matrix, size, name);
+  const SUNMatrix_ID type = SUNMatGetID(matrix);
+  return type == SUNMATRIX_DENSE ? reader.dense() : type == SUNMATRIX_BAND ? reader.band() : reader.sparse();
 }
 
 }  // namespace schurstep

@@ -11,4 +11,7 @@ namespace schurstep {
 /// sparse entries are read as SUNMatMatvec reads them. `name` stands for the matrix in messages.
 Matrix read_matrix(SUNMatrix matrix, Index size, const char* name);
 
+/// Throws as read_matrix() would for the type or the size of `matrix`, whatever its entries are.
+void check_shape(SUNMatrix matrix, Index size, const char* name);
+
 }  // namespace schurstep

@@ -1,39 +1,150 @@
 #include "driver/system.hpp"
 
-#include "driver/callback.hpp"
+#include <cmath>
+#include <utility>
 
 namespace schurstep {
+namespace {
 
-System::System(ARKRhsFn f, std::shared_ptr<const Matrix> matrix, const Vector& model)
-    : f_(f), matrix_(std::move(matrix)) {
-  require(model.has_array() && !model.distributed(), "the vector must keep all its entries in host memory");
-  if (!matrix_) matrix_ = std::make_shared<Matrix>(model.size(), std::vector<Entry>{});
+std::shared_ptr<const Matrix> zero_matrix(Index size) {
+  return std::make_shared<Matrix>(size, std::vector<Entry>{});
 }
 
-Outcome System::evaluate(double t, const Vector& y, const Vector* /*increment*/, Vector& out) {
-  if (!f_) {
-    out.fill(0);
-    if (add_forcing) add_forcing(t, out);
-    return Outcome::done;
+Vector work_like(const Vector& model) {
+  require(model.has_array() && !model.distributed(), "the vector must keep all its entries in host memory");
+  return model.clone();
+}
+
+Outcome failure(int status) { return status > 0 ? Outcome::forcing_retry : Outcome::forcing_failed; }
+
+}  // namespace
+
+System::System(ARKRhsFn f, std::shared_ptr<const Matrix> matrix, const Vector& model)
+    : fe_(f), matrix_(matrix ? std::move(matrix) : zero_matrix(model.size())), work_(work_like(model)) {}
+
+System System::additive(ARKRhsFn fe, ARKRhsFn fi, const Vector& model) {
+  System system(nullptr, nullptr, model);
+  system.additive_ = true;
+  system.reinitialize(fe, fi);
+  return system;
+}
+
+int System::call(const char* name, ARKRhsFn f, double t, const Vector& y, Vector& out) {
+  return call_user(
+      name, [&] { return f(t, y.handle(), out.handle(), user_data); }, fault_);
+}
+
+/// out = fe + fi - A increment
+Outcome System::evaluate_terms(double t, const Vector& y, const Vector* increment, Vector& out) {
+  if (fi_) {
+    ++fi_evaluations;
+    if (const int status = call("the right-hand side fi", fi_, t, y, out)) return failure(status);
+    if (increment) {
+      matrix_->multiply(increment->data(), work_.data());
+      out.assign_sum(1, out, -1, work_);
+    }
   }
-  ++fe_evaluations;
-  const int status = call_user(
-      "the right-hand side F", [&] { return f_(t, y.handle(), out.handle(), user_data); }, fault_);
-  if (status == 0 && add_forcing) add_forcing(t, out);
-  if (status == 0) return Outcome::done;
-  return status > 0 ? Outcome::forcing_retry : Outcome::forcing_failed;
+  if (fe_) {
+    ++fe_evaluations;
+    const char* name = additive_ ? "the right-hand side fe" : "the right-hand side F";
+    if (const int status = call(name, fe_, t, y, fi_ ? work_ : out)) return failure(status);
+    if (fi_) out.assign_sum(1, out, 1, work_);
+  }
+  if (!fe_ && !fi_) out.fill(0);
+  return Outcome::done;
+}
+
+Outcome System::evaluate(double t, const Vector& y, const Vector* increment, Vector& out) {
+  const Outcome outcome = evaluate_terms(t, y, increment, out);
+  if (outcome != Outcome::done) return outcome;
+  mass.solve(out);
+  if (add_forcing) add_forcing(t, out);
+  return outcome;
+}
+
+Outcome System::full_rhs(double t, const Vector& y, Vector& out) {
+  refresh_given({t, y, y, 0, user_data});
+  const Outcome outcome = evaluate_terms(t, y, nullptr, out);
+  if (outcome != Outcome::done) return outcome;
+  if (!additive_) {
+    (next_matrix_ ? next_matrix_ : matrix_)->multiply(y.data(), work_.data());
+    out.assign_sum(1, out, 1, work_);
+  }
+  mass.solve(out);
+  return outcome;
+}
+
+/// Makes sure of the matrices that do not depend on y.
+void System::refresh_given(const Site& site) {
+  require(!matrix_missing_, "the matrix A has the size from before the resize: call SchurStepSetMatrix");
+  if (mass.refresh(site)) changed_ = true;
+}
+
+bool System::refresh(const Progress& progress) {
+  const Site site{progress.t, progress.y, progress.weights, std::abs(progress.h), user_data};
+  refresh_given(site);
+  if (linearization_) next_matrix_ = linearization_->renew(sources_, progress, site, *matrix_);
+  if (next_matrix_ && !(*next_matrix_ == *matrix_)) {
+    matrix_ = next_matrix_;
+    changed_ = true;
+  }
+  next_matrix_ = nullptr;
+  return std::exchange(changed_, false);
+}
+
+void System::restart() {
+  if (linearization_) linearization_->demand();
 }
 
 void System::reinitialize(ARKRhsFn fe, ARKRhsFn fi) {
-  require(!fi, "fi must be NULL for an integrator from SchurStepCreate");
-  f_ = fe;
+  require(additive_ || !fi, "fi must be NULL for an integrator from SchurStepCreate");
+  require(!additive_ || fe || fi, "fe and fi are both NULL");
+  if (fi) {
+    linearization_ = Linearization(fi, work_);
+  } else if (fi_) {
+    next_matrix_ = zero_matrix(size());
+    linearization_.reset();
+  }
+  fe_ = fe;
+  fi_ = fi;
   fe_evaluations = fi_evaluations = 0;
 }
 
 void System::resize(const Vector& model) {
-  require(model.size() == matrix_->size(), "the new state differs in size from the matrix A");
+  Vector work = work_like(model);
+  std::shared_ptr<const Matrix> zero = model.size() != size() ? zero_matrix(model.size()) : nullptr;
+  if (linearization_) linearization_ = Linearization(fi_, model);
+  if (zero) {
+    matrix_missing_ =
+        matrix_missing_ || (!additive_ && (next_matrix_ ? next_matrix_ : matrix_)->nonzeros() > 0);
+    matrix_ = std::move(zero);
+    next_matrix_ = nullptr;
+    changed_ = true;
+  }
+  mass.edit();
+  work_ = std::move(work);
 }
 
-void System::multiply(const Vector& x, Vector& out) { matrix_->multiply(x.data(), out.data()); }
+void System::multiply(const Vector& x, Vector& out) {
+  matrix_->multiply(x.data(), out.data());
+  mass.solve(out);
+}
+
+void System::describe(PlanRequest& request) const {
+  request.matrix = matrix_;
+  request.mass = mass.matrix();
+}
+
+void System::set_matrix(std::shared_ptr<const Matrix> matrix) {
+  require(!additive_, "an integrator from SchurStepCreateAdditive takes A from fi, and cannot be given one");
+  next_matrix_ = matrix ? std::move(matrix) : zero_matrix(size());
+  matrix_missing_ = false;
+}
+
+JacobianSources& System::edit_sources() {
+  require(additive_, "an integrator from SchurStepCreate has no fi: give it A with SchurStepSetMatrix");
+  if (linearization_) linearization_->demand();
+  return sources_;
+}
 
 }  // namespace schurstep

@@ -1,6 +1,7 @@
 #include "operator/planner.hpp"
 
 #include "backend/error.hpp"
+#include "operator/mass/mass_plan.hpp"
 #include "operator/modal/modal_operator.hpp"
 #include "operator/schur/dense_plans.hpp"
 
@@ -25,6 +26,7 @@ Plan plan_diagonal(const Matrix& a) {
 }  // namespace
 
 Plan make_plan(const PlanRequest& request) {
+  if (request.mass) return plan_with_mass(request);
   switch (request.form) {
     case Form::split:
       return plan_split(request);

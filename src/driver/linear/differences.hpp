@@ -1,0 +1,45 @@
+// Products with the Jacobian of fi, from differences of fi.
+#pragma once
+
+#include "backend/matrix.hpp"
+#include "driver/linear/products.hpp"
+#include "driver/linear/site.hpp"
+
+namespace schurstep {
+
+/// Everything here refers to the site of the last move_to(), which must outlive its use.
+class Differences {
+ public:
+  Differences(ARKRhsFn fi, const Vector& model);
+
+  /// Evaluates fi at the site, unless `value` already holds it. Throws Refusal if fi has no value there.
+  void move_to(const Site& site, const Vector* value = nullptr);
+  const Vector& value() const { return value_; }
+
+  /// out = fi(y + shift) - fi(y). Returns false if fi refuses that state or is not finite there.
+  bool difference(const double* shift, double* out);
+
+  /// Whether fi is affine, from near y to as far as far() goes. It leaves y by stages, and only while fi
+  /// stays affine and accepts the states.
+  bool is_affine();
+  /// Products that are right to rounding if fi is affine.
+  Products far();
+  /// Products from states close to y. `last` is an earlier Jacobian, which tells how fi rounds.
+  Products near(const Matrix& last);
+
+  long evaluations = 0;
+
+ private:
+  bool evaluate(const Vector& y, Vector& out);
+  bool stretched(const std::vector<double>& scales, const double* c, double factor, double* out);
+  void orient(std::vector<double>& scales);
+  double far_scale() const;
+
+  ARKRhsFn fi_;
+  const Site* site_ = nullptr;
+  Vector value_;
+  Vector state_;
+  Vector result_;
+};
+
+}  // namespace schurstep

@@ -1,0 +1,45 @@
+// The Jacobian of fi, from the best source that the user has given.
+#pragma once
+
+#include <arkode/arkode_ls.h>
+
+#include "driver/linear/differences.hpp"
+#include "driver/linear/recovery.hpp"
+
+namespace schurstep {
+
+/// What the user has said about the Jacobian. Of the functions, the first that is set serves.
+struct JacobianSources {
+  ARKLsLinSysFn system = nullptr;
+  ARKLsJacFn entries = nullptr;
+  ARKLsJacTimesVecFn times = nullptr;
+  ARKLsJacTimesSetupFn times_setup = nullptr;
+  SUNMatrix storage = nullptr;
+  bool constant = false;  ///< fi is promised to be affine, with a Jacobian that does not vary with t
+};
+
+class Jacobian {
+ public:
+  Jacobian(ARKRhsFn fi, const Vector& model) : differences(fi, model) {}
+
+  /// The Jacobian at the site, to which `differences` must have moved. `last` is the one before, or zero.
+  /// Throws Refusal after a recoverable failure.
+  Matrix take(const JacobianSources& sources, const Site& site, const Matrix& last);
+  /// The same from fi alone.
+  Matrix take_by_differences(const Matrix& last);
+  /// The user may have changed fi, so that it is affine after all.
+  void restart() { may_be_affine_ = true; }
+
+  Differences differences;
+  long evaluations = 0;
+  long products = 0;
+
+ private:
+  Matrix take_filled(const JacobianSources& sources, const Site& site);
+  Matrix take_by_products(const JacobianSources& sources, const Site& site);
+
+  Recovery recovery_;
+  bool may_be_affine_ = true;
+};
+
+}  // namespace schurstep

@@ -1,0 +1,58 @@
+#include "driver/linear/user_matrix.hpp"
+
+#include <sunmatrix/sunmatrix_dense.h>
+
+#include <algorithm>
+
+#include "backend/sun_matrix.hpp"
+
+namespace schurstep {
+namespace {
+
+/// The user's product may itself be a difference quotient, or round differently from row to row.
+constexpr double kProductError = 64 * kEpsilon;
+
+struct DestroyMatrix {
+  void operator()(SUNMatrix matrix) const { SUNMatDestroy(matrix); }
+};
+
+}  // namespace
+
+Matrix read_filled(Role role, SUNMatrix storage, const Vector& model,
+                   const std::function<int(SUNMatrix)>& fill) {
+  std::unique_ptr<std::remove_pointer_t<SUNMatrix>, DestroyMatrix> own;
+  if (!storage) {
+    const auto n = static_cast<sunindextype>(model.size());
+    own.reset(SUNDenseMatrix(n, n, model.handle()->sunctx));
+    if (!own) throw Error(ARK_MEM_FAIL, format("out of memory for the dense matrix of %s", role.name));
+    storage = own.get();
+  }
+  const std::string name = format("the matrix of %s", role.name);
+  check_shape(storage, model.size(), name.c_str());
+  SUNMatZero(storage);
+  consult(role.name, role.flag, [&] { return fill(storage); });
+  try {
+    return read_matrix(storage, model.size(), name.c_str());
+  } catch (const Error& error) {
+    throw Error(role.flag, error.what());
+  }
+}
+
+Products user_products(Role role, const Vector& model, std::function<int(N_Vector, N_Vector)> multiply) {
+  const Index n = model.size();
+  const auto work = std::make_shared<std::vector<Vector>>(model.clones(2));
+  const auto apply = [role, n, work, multiply = std::move(multiply)](const double* c, double* out) {
+    Vector& x = work->front();
+    Vector& result = work->back();
+    std::copy_n(c, n, x.data());
+    result.fill(0);
+    consult(role.name, role.flag, [&] { return multiply(x.handle(), result.handle()); });
+    if (!finite_here(result, x)) {
+      throw Error(role.flag, format("%s returned a value that is not finite (NaN or Inf)", role.name));
+    }
+    std::copy_n(result.data(), n, out);
+  };
+  return {apply, std::vector<double>(n, 1), kProductError, std::vector<double>(n)};
+}
+
+}  // namespace schurstep
