@@ -8,10 +8,10 @@ namespace example {
 namespace {
 
 SchurStepForm form_named(const std::string& name) {
-  constexpr std::pair<const char*, SchurStepForm> kForms[] = {{"auto", SCHURSTEP_FORM_AUTO},
-                                                              {"schur", SCHURSTEP_FORM_SCHUR},
-                                                              {"split", SCHURSTEP_FORM_SPLIT},
-                                                              {"matrix", SCHURSTEP_FORM_MATRIX}};
+  constexpr std::pair<const char*, SchurStepForm> kForms[] = {
+      {"auto", SCHURSTEP_FORM_AUTO},           {"schur", SCHURSTEP_FORM_SCHUR},
+      {"split", SCHURSTEP_FORM_SPLIT},         {"matrix", SCHURSTEP_FORM_MATRIX},
+      {"resolvent", SCHURSTEP_FORM_RESOLVENT}, {"krylov", SCHURSTEP_FORM_KRYLOV}};
   for (const auto& [known, form] : kForms) {
     if (strcasecmp(name.c_str(), known) == 0) return form;
   }
@@ -29,7 +29,7 @@ void Settings::add_to(Options& options) {
   options.add("tolerance", &tolerance, "relative and absolute tolerance");
   options.add("atol", &absolute_tolerance, "absolute tolerance, if it differs");
   options.add("method", &method, "ERK54, ERK43ZB, ERK32ZB; with --step also ERK4HO5, ERK4K, ERK4CM, EULER");
-  options.add("form", &form, "auto, schur, split or matrix");
+  options.add("form", &form, "auto, schur, split, matrix, resolvent or krylov");
   options.add("step", &fixed_step, "take steps of this size, with no error control");
 }
 

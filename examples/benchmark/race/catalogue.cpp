@@ -1,0 +1,333 @@
+// The equations of the races. doc/performance.md states each of them.
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "benchmark/race/problem.hpp"
+#include "common/program.hpp"
+
+#if SCHURSTEP_WITH_FFTW
+#include <fftw3.h>
+#endif
+
+namespace race {
+namespace {
+
+constexpr double kPi = M_PI;
+
+double square(double x) { return x * x; }
+
+template <class Function>
+Values tabulate(long n, Function value) {
+  Values values(n);
+  for (long i = 0; i < n; ++i) values[i] = value(i);
+  return values;
+}
+
+/// F = r(y) at each point, and its derivative.
+template <class Rate, class Slope>
+void set_reaction(Problem& problem, Rate rate, Slope slope) {
+  const auto at_each_point = [n = problem.size()](auto function) {
+    return [n, function](double /*t*/, const double* y, double* out) {
+#ifdef _OPENMP
+#pragma omp parallel for if (n > 20000)
+#endif
+      for (long i = 0; i < n; ++i) out[i] = function(y[i]);
+    };
+  };
+  problem.forcing = at_each_point(rate);
+  problem.slope = at_each_point(slope);
+}
+
+void set_bistable_reaction(Problem& problem) {
+  set_reaction(
+      problem, [](double u) { return u - u * u * u; }, [](double u) { return 1 - 3 * u * u; });
+}
+
+/// F = 1/(1 + y^2) - 1/(1 + u^2) + u' - A u, which makes u = v (mean + sin(frequency t)) + level the
+/// solution.
+struct Manufactured {
+  Values v;
+  Values av;  ///< A v
+  double mean;
+  double frequency;
+  double level = 0;
+  std::array<double, 2> ends{};  ///< -A level, which is zero but in the first and last rows
+
+  void operator()(double t, const double* y, double* f) const {
+    const double amplitude = mean + std::sin(frequency * t);
+    const double rate = frequency * std::cos(frequency * t);
+    const double shift = level;
+    for (std::size_t i = 0; i < v.size(); ++i) {
+      const double u = v[i] * amplitude + shift;
+      f[i] = 1 / (1 + y[i] * y[i]) - 1 / (1 + u * u) + v[i] * rate - av[i] * amplitude;
+    }
+    f[0] += ends[0];
+    f[v.size() - 1] += ends[1];
+  }
+
+  Problem problem() const {
+    const long n = static_cast<long>(v.size());
+    Problem made;
+    made.forcing = *this;
+    made.slope = [n](double /*t*/, const double* y, double* out) {
+      for (long i = 0; i < n; ++i) out[i] = -2 * y[i] / square(1 + y[i] * y[i]);
+    };
+    made.solution = [*this, n](double t) {
+      const double amplitude = mean + std::sin(frequency * t);
+      return tabulate(n, [&](long i) { return v[i] * amplitude + level; });
+    };
+    made.y0 = made.solution(0);
+    made.end = 200;
+    return made;
+  }
+};
+
+/// A y = (k y_x)_x, with the boundary values 2 in F, and u = 10 x (1 - x) (1 + sin t) + 2.
+Problem heat(long n, double (*conductivity)(double), const Context& context) {
+  const double dx = 1 / (n + 1.0);
+  // Face i lies before point i. The difference of v across it is exact, so that A v has no cancellation.
+  const Values k = tabulate(n + 1, [&](long i) { return conductivity((i + 0.5) * dx) * square(n + 1.0); });
+  const auto flux = [&](long i) { return k[i] * static_cast<double>(n - 2 * i); };
+  Problem problem = Manufactured{
+      tabulate(n, [&](long i) { return 10 * (i + 1) * dx * (1 - (i + 1) * dx); }),
+      tabulate(n, [&](long i) { return 10 * (flux(i + 1) - flux(i)) * dx * dx; }),
+      1,
+      1,
+      2,
+      {2 * k[0],
+       2 * k[n]}}.problem();
+  problem.set_band({{-1, tabulate(n, [&](long i) { return i > 0 ? k[i] : 0; })},
+                    {0, tabulate(n, [&](long i) { return -k[i] - k[i + 1]; })},
+                    {1, tabulate(n, [&](long i) { return i + 1 < n ? k[i + 1] : 0; })}},
+                   context);
+  problem.outputs = 20;
+  problem.peers = "cvode-band,arkstep4-band";
+  return problem;
+}
+
+Problem heat1d(long n, const Context& context) {
+  return heat(
+      n, [](double /*x*/) { return 1.0; }, context);
+}
+
+Problem varheat1d(long n, const Context& context) {
+  return heat(
+      n, [](double x) { return (1 + x) * (1 + 0.8 * std::sin(5 * kPi * x)); }, context);
+}
+
+#if SCHURSTEP_WITH_FFTW
+/// Between n real points and the modes 0 to n/2 - 1 as (re, im) pairs. Mode n/2 is dropped.
+struct Fourier {
+  explicit Fourier(int n) : points(fftw_alloc_real(n), fftw_free), modes(fftw_alloc_real(n + 2), fftw_free) {
+    auto* complex = reinterpret_cast<fftw_complex*>(modes.get());
+    to_points = {fftw_plan_dft_c2r_1d(n, complex, points.get(), FFTW_MEASURE), fftw_destroy_plan};
+    to_modes = {fftw_plan_dft_r2c_1d(n, points.get(), complex, FFTW_MEASURE), fftw_destroy_plan};
+  }
+  std::shared_ptr<double> points, modes;
+  std::shared_ptr<fftw_plan_s> to_points, to_modes;
+};
+
+/// Mode k obeys y' = i k^3 y - (i k / 2) (u^2)_k, where u is the sum of the modes.
+Problem kdv(long n, const Context& context) {
+  if (n % 2 != 0) throw example::UsageError("kdv needs an even size");
+  const Fourier fft(static_cast<int>(n));
+  const auto soliton = [](double a, double x) { return 3 * square(a / std::cosh(a * x / 2)); };
+  for (long i = 0; i < n; ++i) {
+    const double x = kPi * (2.0 * i / n - 1);
+    fft.points.get()[i] = (soliton(25, x + 2) + soliton(16, x + 1)) / n;
+  }
+  fftw_execute(fft.to_modes.get());
+
+  Problem problem;
+  problem.y0.assign(fft.modes.get(), fft.modes.get() + n);
+  problem.forcing = [fft, n, scale = tabulate(n / 2, [n](long k) { return 0.5 * k / n; })](
+                        double /*t*/, const double* y, double* f) {
+    double* u = fft.points.get();
+    double* modes = fft.modes.get();
+    std::fill_n(std::copy_n(y, n, modes), 2, 0);
+    fftw_execute(fft.to_points.get());
+    for (long i = 0; i < n; ++i) u[i] *= u[i];
+    fftw_execute(fft.to_modes.get());
+    for (long k = 0; k < n / 2; ++k) {
+      f[2 * k] = scale[k] * modes[2 * k + 1];
+      f[2 * k + 1] = -scale[k] * modes[2 * k];
+    }
+  };
+  problem.set_band({{-1, tabulate(n, [](long i) { return i % 2 ? std::pow((i - 1) / 2.0, 3) : 0; })},
+                    {1, tabulate(n, [](long i) { return i % 2 ? 0 : -std::pow(i / 2.0, 3); })}},
+                   context);
+  problem.end = 0.006;
+  problem.peers = "arkstep5-band,cvode-band";
+  return problem;
+}
+#endif
+
+/// sum += c (the sum over neighbours of their difference from x), on a grid of m x m x layers cells.
+void add_neumann_laplacian(long m, long layers, double c, const double* x, double* sum) {
+  for (long line = 0; line < m * layers; ++line) {
+    const double* u = x + line * m;
+    double* out = sum + line * m;
+    // A cell on the boundary is its own neighbour.
+    const double* south = line % m > 0 ? u - m : u;
+    const double* north = line % m < m - 1 ? u + m : u;
+    const double* below = line >= m ? u - m * m : u;
+    const double* above = line < m * (layers - 1) ? u + m * m : u;
+    const auto across = [&](long i) { return south[i] + north[i] + below[i] + above[i] - 6 * u[i]; };
+    for (long i = 1; i < m - 1; ++i) out[i] += c * (u[i - 1] + u[i + 1] + across(i));
+    out[0] += c * (u[0] + u[1] + across(0));
+    out[m - 1] += c * (u[m - 2] + u[m - 1] + across(m - 1));
+  }
+}
+
+/// u_t = diffusion Laplace(u) + u - u^3, cell-centred, with Neumann ends. `start` takes pi (x, y, z).
+Problem allen_cahn(long m, long layers, double diffusion, double (*start)(double, double, double),
+                   const Context& context) {
+  const long n = m * m * layers;
+  const double c = diffusion * square(m);
+  const auto angle = [m](long index) { return kPi * (index % m + 0.5) / m; };
+  Problem problem;
+  problem.y0 = tabulate(n, [&](long i) { return start(angle(i), angle(i / m), angle(i / m / m)); });
+  set_bistable_reaction(problem);
+  Diagonals a;
+  Values& centre = a[0] = Values(n);
+  for (long stride = 1; stride < n; stride *= m) {
+    const Values& lower = a[-stride] = tabulate(n, [&](long i) { return i / stride % m > 0 ? c : 0; });
+    const Values& upper = a[stride] = tabulate(n, [&](long i) { return i / stride % m < m - 1 ? c : 0; });
+    for (long i = 0; i < n; ++i) centre[i] -= lower[i] + upper[i];
+  }
+  problem.set_sparse(std::move(a), context);
+  problem.add_product = [=](const double* x, double* sum) { add_neumann_laplacian(m, layers, c, x, sum); };
+  problem.end = 10;
+  problem.peers = "cvode-gmres-adi,cvode-cg,arkstep4-cg";
+  return problem;
+}
+
+Problem allencahn2d(long m, const Context& context) {
+  const auto start = [](double x, double y, double /*z*/) {
+    using std::cos;
+    return 0.3 * cos(3 * x) * cos(2 * y) + 0.2 * cos(5 * x) + 0.2 * cos(x) * cos(6 * y) + 0.02;
+  };
+  return allen_cahn(m, 1, 0.002, start, context);
+}
+
+Problem allencahn3d(long m, const Context& context) {
+  const auto start = [](double x, double y, double z) {
+    using std::cos;
+    return 0.3 * cos(x) * cos(y) + 0.2 * cos(2 * z) + 0.2 * cos(3 * x) * cos(2 * y) * cos(z) + 0.02;
+  };
+  return allen_cahn(m, m, 0.02, start, context);
+}
+
+/// Fractional centred differences of order 3/2.
+Problem fractional(long n, const Context& context) {
+  Values g{-0.005 * std::pow(n + 1.0, 1.5) * std::tgamma(2.5) / square(std::tgamma(1.75))};
+  for (long i = 1; i < n; ++i) g.push_back(g.back() * (1 - 2.5 / (0.75 + i)));
+  Problem problem;
+  problem.y0 = tabulate(n, [n](long i) {
+    const double x = kPi * (i + 1) / (n + 1.0);
+    return 0.5 * std::sin(3 * x) + 0.2 * std::sin(8 * x);
+  });
+  set_bistable_reaction(problem);
+  problem.set_dense(tabulate(n * n, [&](long k) { return g[std::abs(k % n - k / n)]; }), true, context);
+  problem.end = 20;
+  problem.peers = "cvode-cg,cvode-gmres,cvode-lu,arkstep4-cg";
+  return problem;
+}
+
+/// The interior of D^2, where D differentiates on the n + 2 points cos(pi i / (n + 1)).
+Problem chebyshev(long n, const Context& context) {
+  const long points = n + 2;
+  const Values x = tabulate(points, [n](long i) { return std::cos(kPi * i / (n + 1.0)); });
+  const auto weight = [n](long i) { return (i == 0 || i == n + 1 ? 2.0 : 1.0) * (i % 2 ? -1 : 1); };
+  std::vector<Values> d(points, Values(points));
+  for (long i = 0; i < points; ++i) {
+    for (long j = 0; j < points; ++j) {
+      if (j == i) continue;
+      d[i][j] = weight(i) / weight(j) / (x[i] - x[j]);
+      d[i][i] -= d[i][j];
+    }
+  }
+  const Values a = tabulate(n * n, [&](long k) {
+    const long i = k % n + 1;
+    const long j = k / n + 1;
+    double sum = 0;
+    for (long l = 0; l < points; ++l) sum += d[i][l] * d[l][j];
+    return sum;
+  });
+  const Values v = tabulate(n, [&](long i) { return std::cos(kPi * x[i + 1] / 2); });
+  const Values av = tabulate(n, [&](long i) {
+    long double sum = 0;
+    for (long j = 0; j < n; ++j) sum += static_cast<long double>(a[j * n + i]) * v[j];
+    return static_cast<double>(sum);
+  });
+  Problem problem = Manufactured{v, av, 2, 3}.problem();
+  problem.set_dense(a, false, context);
+  problem.peers = "cvode-lu,arkstep4-lu";
+  return problem;
+}
+
+/// u_t = div(k grad u) - v . grad u + u (1 - u) in a vortex, by centred differences, with u = 0 on the
+/// boundary.
+Problem advection2d(long m, const Context& context) {
+  const double dx = 1 / (m + 1.0);
+  const auto k = [dx](double x, double y) {
+    return 0.01 * (1 + 0.5 * std::sin(kPi * x * (2 * y + 1))) / square(dx);
+  };
+  const auto swirl = [dx](double a, double b) {
+    return square(std::sin(kPi * a)) * std::sin(2 * kPi * b) / (2 * dx);
+  };
+  Problem problem;
+  Diagonals a;
+  for (long j = 1; j <= m; ++j) {
+    for (long i = 1; i <= m; ++i) {
+      const double x = i * dx;
+      const double y = j * dx;
+      const double west = k(x - dx / 2, y), east = k(x + dx / 2, y);
+      const double south = k(x, y - dx / 2), north = k(x, y + dx / 2);
+      a[-m].push_back(j > 1 ? south - swirl(y, x) : 0);
+      a[-1].push_back(i > 1 ? west + swirl(x, y) : 0);
+      a[0].push_back(-west - east - south - north);
+      a[1].push_back(i < m ? east - swirl(x, y) : 0);
+      a[m].push_back(j < m ? north + swirl(y, x) : 0);
+      problem.y0.push_back(16 * x * (1 - x) * y * (1 - y) *
+                           std::exp(-40 * (square(x - 0.5) + square(y - 0.7))));
+    }
+  }
+  set_reaction(
+      problem, [](double u) { return u * (1 - u); }, [](double u) { return 1 - 2 * u; });
+  problem.set_sparse(std::move(a), context);
+  problem.end = 1;
+  problem.peers = "cvode-gmres-adi,cvode-gmres,arkstep4-gmres-adi";
+  return problem;
+}
+
+}  // namespace
+
+const std::vector<Race>& races() {
+  static const std::vector<Race> all {
+    {"heat1d", 3000, 20, heat1d}, {"varheat1d", 3000, 20, varheat1d},
+#if SCHURSTEP_WITH_FFTW
+        {"kdv", 512, 32, kdv},
+#endif
+        {"allencahn2d", 256, 12, allencahn2d}, {"allencahn3d", 48, 5, allencahn3d},
+        {"fractional", 1500, 40, fractional}, {"chebyshev", 255, 11, chebyshev},
+        {"advection2d", 400, 12, advection2d},
+  };
+  return all;
+}
+
+Problem make_problem(const std::string& name, long size, const Context& context) {
+  std::string known;
+  for (const Race& race : races()) {
+    known += std::string(" ") + race.name;
+    if (name != race.name) continue;
+    if (size != 0 && size < 4) throw example::UsageError("the size must be at least 4");
+    Problem problem = race.make(size > 0 ? size : race.size, context);
+    problem.name = name;
+    return problem;
+  }
+  throw example::UsageError("there is no race '" + name + "'; this build has" + known);
+}
+
+}  // namespace race

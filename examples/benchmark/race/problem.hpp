@@ -1,0 +1,56 @@
+// A problem y' = A y + F(t, y), as data and a few functions that every solver shares.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+
+#include "common/sundials.hpp"
+
+namespace race {
+
+using example::Context;
+using Values = std::vector<double>;
+/// Writes a function of (t, y) to its last argument.
+using Field = std::function<void(double t, const double* y, double* out)>;
+/// A matrix by diagonals: entry i of diagonal k is A(i, i + k), and zero where that is outside the matrix.
+using Diagonals = std::map<long, Values>;
+
+struct Problem {
+  std::string name;
+  double end = 0;
+  long outputs = 5;
+  Values y0;
+  Field forcing;                           ///< F
+  Field slope;                             ///< the diagonal of dF/dy; empty if dF/dy is not diagonal
+  std::function<Values(double)> solution;  ///< empty if none is known
+
+  example::Matrix matrix;                                         ///< A, as the solvers get it
+  Diagonals diagonals;                                            ///< A again, unless it is dense
+  std::function<void(const double* x, double* sum)> add_product;  ///< sum += A x, as a user would code it
+
+  /// The SUNDIALS configurations that race, separated by commas. The first is the fastest.
+  std::string peers;
+
+  long size() const { return static_cast<long>(y0.size()); }
+
+  /// Each of these sets all the descriptions of A, once y0 is set. `columns` is in column-major order.
+  void set_band(Diagonals a, const Context& context);
+  void set_sparse(Diagonals a, const Context& context);
+  void set_dense(const Values& columns, bool symmetric, const Context& context);
+};
+
+/// A problem at any size: the number of points along each axis.
+struct Race {
+  const char* name;
+  long size;
+  long quick_size;  ///< for tests
+  Problem (*make)(long size, const Context& context);
+};
+
+/// All the races that this build can run.
+const std::vector<Race>& races();
+/// The named problem; `size` 0 is the race's own. Throws UsageError for an unknown name.
+Problem make_problem(const std::string& name, long size, const Context& context);
+
+}  // namespace race

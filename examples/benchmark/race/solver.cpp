@@ -1,0 +1,90 @@
+#include "benchmark/race/solver.hpp"
+
+#include <algorithm>
+
+#include "benchmark/race/peer.hpp"
+#include "common/integrator.hpp"
+
+namespace race {
+namespace {
+
+constexpr std::string_view kOurName = "schurstep";
+
+class SchurStep : public Solver {
+ public:
+  SchurStep(TimedForcing& forcing, const example::Vector& y0, const example::Settings& settings,
+            const Context& context)
+      : integrator_(TimedForcing::call, &forcing, forcing.problem.matrix, y0, settings, context) {}
+
+  void evolve(double t, const example::Vector& y) override { integrator_.evolve(t, y); }
+
+  void describe(Run& run) const override {
+    integrator_.check(SchurStepGetNumSteps(integrator_.get(), &run.steps));
+    integrator_.check(SchurStepGetSetupTime(integrator_.get(), &run.setup_seconds));
+    std::string text(1 << 14, '\0');
+    const std::unique_ptr<FILE, int (*)(FILE*)> file(fmemopen(text.data(), text.size() - 1, "w"),
+                                                     std::fclose);
+    integrator_.check(SchurStepPrintPlan(integrator_.get(), file.get()));
+    std::fflush(file.get());
+    run.note = text.substr(0, text.find('\0'));
+  }
+
+ private:
+  example::Integrator integrator_;
+};
+
+std::unique_ptr<Solver> make_solver(const Run& run, TimedForcing& forcing, const example::Vector& y0,
+                                    const Context& context) {
+  if (!is_schurstep(run.solver)) return make_peer(run.solver, run.tolerance, forcing, y0, context);
+  example::Settings settings;
+  settings.tolerance = run.tolerance;
+  if (run.solver != kOurName) settings.form = run.solver.substr(kOurName.size() + 1);
+  return std::make_unique<SchurStep>(forcing, y0, settings, context);
+}
+
+}  // namespace
+
+int TimedForcing::call(sunrealtype t, N_Vector y, N_Vector f, void* self) {
+  TimedForcing& forcing = *static_cast<TimedForcing*>(self);
+  const double start = forcing.timer.seconds();
+  forcing.problem.forcing(t, N_VGetArrayPointer(y), N_VGetArrayPointer(f));
+  forcing.seconds += forcing.timer.seconds() - start;
+  return start > forcing.time_limit ? -1 : 0;
+}
+
+bool is_schurstep(const std::string& solver) { return solver.substr(0, solver.find('-')) == kOurName; }
+
+Run solve(const Problem& problem, const std::string& solver, double tolerance, Outputs& reference,
+          Limits limits, const Context& context) {
+  Run run;
+  run.solver = solver;
+  run.tolerance = tolerance;
+  const bool record = reference.empty();
+  const example::Vector y = example::make_vector(problem.y0, context);
+  TimedForcing forcing{problem, limits.seconds};
+  try {
+    const std::unique_ptr<Solver> integrator = make_solver(run, forcing, y, context);
+    run.seconds = forcing.timer.seconds();
+    for (long k = 0; k < problem.outputs && run.end == Run::End::finished; ++k) {
+      const example::Timer timer;
+      integrator->evolve(example::output_time(k + 1, problem.outputs, problem.end), y);
+      run.seconds += timer.seconds();
+      const double* values = N_VGetArrayPointer(y.get());
+      if (record) reference.emplace_back(values, values + problem.size());
+      const double error = example::relative_error(y, reference[k]);
+      if (!(error <= run.error)) run.error = error;
+      if (!(error <= limits.error)) run.end = Run::End::inaccurate;
+    }
+    integrator->describe(run);
+  } catch (const example::UsageError&) {
+    throw;
+  } catch (const std::runtime_error& failure) {
+    run.seconds = forcing.timer.seconds();
+    run.end = run.seconds > limits.seconds ? Run::End::late : Run::End::failed;
+    run.note = failure.what();
+  }
+  run.forcing_seconds = forcing.seconds;
+  return run;
+}
+
+}  // namespace race
