@@ -1,4 +1,4 @@
-// Creating, running and freeing an integrator.
+// Creating and freeing an integrator.
 #include "api/handle.hpp"
 #include "backend/sun_matrix.hpp"
 
@@ -18,18 +18,4 @@ void SchurStepFree(SchurStepMem* mem) {
   if (!mem) return;
   delete *mem;
   *mem = nullptr;
-}
-
-int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
-  if (!mem) return refuse_null_handle(__func__);
-  try {
-    return mem->integrator.evolve(tout, yout, tret, itask);
-  } catch (...) {
-    const double t = mem->integrator.trajectory.time();
-    return mem->messenger.report_exception(__func__, &t);
-  }
-}
-
-int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky) {
-  return guarded(mem, __func__, [&](Integrator& integrator) { integrator.derivative(t, k, dky); });
 }

@@ -53,6 +53,7 @@ struct Statistics {
   double setup_seconds = 0;
   double first_step = 0;
   double last_step = 0;
+  double last_attempt = 0;
   ErrorTally errors;
 };
 

@@ -110,6 +110,12 @@ void Trajectory::load_state(double target) {
   engine_.stepper().begin(y_, forcing_, continues && !refitted);
 }
 
+void Trajectory::prepare_operator() {
+  if (!fresh_) return;
+  refresh_weights();
+  refresh_operator(0, 0);
+}
+
 const Plan& Trajectory::plan() {
   if (!last_ && !engine_.has_form(settings.form)) {
     refresh_weights();

@@ -19,6 +19,8 @@ class Trajectory {
   void step(double target);
   /// The plan for A. Before the first step, it is made for a run to the stop time or of unit length.
   const Plan& plan();
+  /// Takes A and M if no step has yet, so that the system can be asked for them.
+  void prepare_operator();
   /// Continues from another time and state. The plan and the step size stay.
   void restart(double t, N_Vector y);
   /// Moves to another time and state of a run that goes on: the equation is known to be the same.
@@ -36,6 +38,9 @@ class Trajectory {
   const Vector& local_error() const { return error_; }
   double next_step() const { return settings.adaptive() ? h_ : settings.fixed_step; }
 
+  bool has_last_step() const { return last_.has_value(); }
+  /// Whether the last attempt at a step met values that were not finite.
+  bool diverged() const { return diverged_; }
   /// Whether there is output at `t`: it lies in the last step, or is the present time.
   bool covers(double t) const;
   /// The k-th derivative of the solution at a time that is covered.
@@ -109,6 +114,7 @@ class Trajectory {
   std::vector<Vector> scratch_;
   double y_norm_ = 0;
   bool forcing_known_ = false;
+  bool diverged_ = false;
   bool edited_ = false;  // y is not quite what the stepper computed
   bool fresh_ = true;    // no step since the last start or restart
   bool at_rest_ = true;  // y has not moved since then

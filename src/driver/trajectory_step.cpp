@@ -51,7 +51,9 @@ void Trajectory::step(double target) {
 Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures) {
   Stepper& stepper = engine_.stepper();
   ++statistics.attempts;
+  statistics.last_attempt = step.h;
   Outcome outcome = stepper.attempt(system, step, weights_, y_new_);
+  diverged_ = outcome == Outcome::overflow || outcome == Outcome::forcing_not_finite;
   if (outcome != Outcome::done) return {false, factor_after(outcome, step.h, failures)};
   const double error = stepper.estimate_error(weights_, error_);
   if (error > 1) return {false, factor_after(error, step.h, failures)};
@@ -85,6 +87,7 @@ void Trajectory::postprocess(double t) {
 }
 
 void Trajectory::begin_step(double target) {
+  diverged_ = false;
   if (settings.adaptive() && settings.tableau->estimate_order() == 0) {
     throw Error(ARK_ILL_INPUT,
                 "the method " + std::string(settings.tableau->name()) +

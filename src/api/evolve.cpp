@@ -1,0 +1,40 @@
+// The calls that advance the solution and read it.
+#include "api/handle.hpp"
+#include "stiffness/measures.hpp"
+
+using namespace schurstep;
+
+namespace {
+
+/// Adds the remedy to the message of a run that has given up because F is stiff.
+Error explained(const Error& failure, Trajectory& trajectory) {
+  const int flag = failure.flag();
+  const bool not_finite = flag == ARK_RHSFUNC_FAIL && trajectory.diverged();
+  if (flag != ARK_TOO_MUCH_WORK && flag != ARK_ERR_FAILURE && !not_finite) return failure;
+  try {
+    return {flag, failure.what() + advice_on_stiff_forcing(trajectory)};
+  } catch (const std::exception&) {
+    return failure;  // the failure matters more than the advice
+  }
+}
+
+}  // namespace
+
+int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealtype* tret, int itask) {
+  if (!mem) return refuse_null_handle(__func__);
+  Trajectory& trajectory = mem->integrator.trajectory;
+  try {
+    try {
+      return mem->integrator.evolve(tout, yout, tret, itask);
+    } catch (const Error& failure) {
+      throw explained(failure, trajectory);
+    }
+  } catch (...) {
+    const double t = trajectory.time();
+    return mem->messenger.report_exception(__func__, &t);
+  }
+}
+
+int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky) {
+  return guarded(mem, __func__, [&](Integrator& integrator) { integrator.derivative(t, k, dky); });
+}

@@ -1,0 +1,52 @@
+#include "stiffness/window.hpp"
+
+#include <algorithm>
+
+namespace schurstep {
+namespace {
+
+/// Tight, because the curvature takes two derivatives of the solution.
+constexpr double kTolerance = 1e-8;
+constexpr long kMaxSteps = 100000;
+
+Vector copy(const Vector& vector) { return vector.copy_of(vector.handle(), "y"); }
+
+}  // namespace
+
+Window::Window(Field& field, const Point& start, double tau)
+    : field_(field),
+      start_(start),
+      tau_(tau),
+      point_{start.t, start.y.clone()},
+      argument_(start.y.clone()),
+      result_(start.y.clone()),
+      integrator_(System::additive(nullptr, slope, start.y), start.t, copy(start.y)) {
+  Trajectory& own = trajectory();
+  own.system.user_data = this;
+  own.settings.max_steps = kMaxSteps;
+  own.settings.memory_limit = field.trajectory().settings.memory_limit;
+  // The absolute tolerance is a hundredth of the user's finest, but stays above the rounding of y.
+  const double finest = 1 / N_VMaxNorm(field.trajectory().weights().handle());
+  const double size = N_VMaxNorm(start.y.handle());
+  own.tolerances.set(kTolerance,
+                     std::max(std::min(0.01 * finest, kTolerance * std::max(size, finest)), 1e-13 * size));
+}
+
+int Window::slope(double t, N_Vector y, N_Vector out, void* window) {
+  Window& self = *static_cast<Window*>(window);
+  self.argument_.assign(y);
+  const int status = self.field_.try_slope(t, self.argument_, self.result_);
+  self.result_.copy_to(out);
+  return status;
+}
+
+const Point& Window::middle(int piece, int pieces) {
+  if (piece == 0) {
+    integrator_.reset(start_.t, start_.y.handle());
+    integrator_.set_stop_time(start_.t + tau_);
+  }
+  integrator_.evolve(start_.t + tau_ * (piece + 0.5) / pieces, point_.y.handle(), &point_.t, ARK_NORMAL);
+  return point_;
+}
+
+}  // namespace schurstep

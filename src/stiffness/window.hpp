@@ -1,0 +1,34 @@
+// Follows the solution of a field over a window of time.
+#pragma once
+
+#include "driver/integrator.hpp"
+#include "stiffness/field.hpp"
+
+namespace schurstep {
+
+/// A private integrator. It treats the whole right-hand side as fi, so it copes with a stiff F too.
+class Window {
+ public:
+  Window(Field& field, const Point& start, double tau);
+  Window(const Window&) = delete;
+  Window& operator=(const Window&) = delete;
+  ~Window() = default;
+
+  /// The solution at the middle of piece `piece` of `pieces`. Pieces come in order, from 0.
+  const Point& middle(int piece, int pieces);
+  /// The trajectory, which covers the last middle().
+  Trajectory& trajectory() { return integrator_.trajectory; }
+
+ private:
+  static int slope(double t, N_Vector y, N_Vector out, void* window);
+
+  Field& field_;
+  const Point& start_;
+  double tau_;
+  Point point_;
+  Vector argument_;
+  Vector result_;
+  Integrator integrator_;
+};
+
+}  // namespace schurstep
