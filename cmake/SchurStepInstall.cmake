@@ -16,7 +16,7 @@ configure_package_config_file(cmake/schurstep-config.cmake.in ${generated}/schur
 write_basic_package_version_file(${generated}/schurstep-config-version.cmake COMPATIBILITY SameMinorVersion)
 schurstep_write_pkg_config(${generated}/schurstep.pc)
 
-install(TARGETS schurstep EXPORT schurstep-targets)
+install(TARGETS schurstep schurstep_arkstep_compat EXPORT schurstep-targets)
 install(EXPORT schurstep-targets NAMESPACE schurstep:: DESTINATION ${package_folder})
 install(DIRECTORY include/schurstep TYPE INCLUDE)
 install(FILES ${generated}/schurstep-config.cmake ${generated}/schurstep-config-version.cmake

@@ -25,3 +25,11 @@ if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   target_link_options(schurstep PRIVATE LINKER:--version-script=${exports} LINKER:--as-needed)
   set_target_properties(schurstep PROPERTIES LINK_DEPENDS ${exports})
 endif()
+
+# Linking this runs a program's ARKStep and ERKStep calls on schurstep.
+add_library(schurstep_arkstep_compat INTERFACE)
+add_library(schurstep::arkstep_compat ALIAS schurstep_arkstep_compat)
+set_target_properties(schurstep_arkstep_compat PROPERTIES EXPORT_NAME arkstep_compat)
+target_link_libraries(schurstep_arkstep_compat INTERFACE schurstep)
+target_compile_options(schurstep_arkstep_compat
+                       INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:SHELL:-include schurstep/arkstep_compat.h>")

@@ -193,5 +193,6 @@ SCHURSTEP_EXPORT int SchurStepPrintPlan(SchurStepMem mem, FILE* out);
 #endif
 
 #include <schurstep/linear.h>
+#include <schurstep/multirate.h>
 
 #endif

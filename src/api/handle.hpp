@@ -10,6 +10,8 @@
 
 namespace schurstep {
 
+struct Ported;
+
 /// Delivers messages. It never allocates, so that it can report that memory ran out.
 class Messenger {
  public:
@@ -29,9 +31,13 @@ class Messenger {
 }  // namespace schurstep
 
 struct SchurStepMem_ {
+  SchurStepMem_(schurstep::Integrator made, SUNContext owner) : integrator(std::move(made)), context(owner) {}
+
+  const void* self = this;  ///< first, to tell this handle from one of ARKODE's; see is_ours()
   schurstep::Integrator integrator;
   SUNContext context;
   schurstep::Messenger messenger;
+  std::shared_ptr<schurstep::Ported> ported;  ///< null until an ARKStep call needs it
 };
 
 namespace schurstep {
@@ -66,7 +72,7 @@ SchurStepMem create(const char* function, double t0, N_Vector y0, SUNContext con
     Vector y(y0);
     y.assign(y0);
     System system = make_system(y);
-    return new SchurStepMem_{Integrator(std::move(system), t0, std::move(y)), context, {}};
+    return new SchurStepMem_(Integrator(std::move(system), t0, std::move(y)), context);
   } catch (...) {
     Messenger().report_exception(function);
     return nullptr;

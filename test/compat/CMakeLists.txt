@@ -1,0 +1,10 @@
+schurstep_add_gtest(compat schurstep::arkstep_compat)
+target_include_directories(compat_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_compile_options(compat_tests PRIVATE -Wno-deprecated-declarations)
+set_source_files_properties(strict_program.c PROPERTIES COMPILE_OPTIONS "-std=c99;-pedantic;-Werror")
+
+schurstep_add_test(compat.NoHandleCanReachArkode ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
+                   -DCC=${CMAKE_C_COMPILER} -DNM=${CMAKE_NM} -DLIBRARY=$<TARGET_FILE:schurstep>
+                   "-DINCLUDES=$<JOIN:$<TARGET_PROPERTY:SUNDIALS::arkode,INTERFACE_INCLUDE_DIRECTORIES>,|>"
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/check_coverage.cmake)
+
