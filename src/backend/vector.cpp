@@ -79,7 +79,7 @@ bool reduces_locally(const Vector& x) { return x.has_array() && !x.distributed()
 
 Vector::Vector(Index size) : storage_(size), data_(storage_.data()), size_(size), global_size_(size) {}
 
-Vector::Vector(N_Vector model) {
+Vector::Vector(N_Vector model, bool zeroed) {
   check_operations(model);
   size_ = global_size_ = N_VGetLength(model);
   distributed_ = model->ops->nvgetcommunicator != nullptr;
@@ -104,10 +104,12 @@ Vector::Vector(N_Vector model) {
     N_VConst(1, handle());
     size_ = std::lround(N_VL1NormLocal(handle()));
   }
-  fill(0);
+  if (zeroed || !has_array_) fill(0);
 }
 
 Vector Vector::clone() const { return handle_ ? Vector(handle()) : Vector(size_); }
+
+Vector Vector::blank_clone() const { return handle_ ? Vector(handle(), false) : Vector(size_); }
 
 std::vector<Vector> Vector::clones(Index count) const {
   std::vector<Vector> vectors(count);

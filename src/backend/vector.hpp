@@ -17,11 +17,13 @@ class Vector {
   /// A zero vector of host memory with no N_Vector behind it.
   explicit Vector(Index size);
   /// A zero vector shaped like `model`. Throws if `model` lacks an operation that the library needs.
-  explicit Vector(N_Vector model);
+  explicit Vector(N_Vector model) : Vector(model, true) {}
 
   /// A zero vector of the same shape.
   Vector clone() const;
   std::vector<Vector> clones(Index count) const;
+  /// A vector of the same shape whose entries are not set, so that its pages cost nothing until it is used.
+  Vector blank_clone() const;
 
   /// A copy of `other`, which must match this vector. `name` stands for it in the message if it does not.
   Vector copy_of(N_Vector other, const char* name) const;
@@ -47,6 +49,8 @@ class Vector {
   void assign_sum(double a, const Vector& x, double b, const Vector& y);
 
  private:
+  Vector(N_Vector model, bool zeroed);
+
   struct Destroy {
     void operator()(N_Vector vector) const { N_VDestroy(vector); }
   };

@@ -51,6 +51,9 @@ class Operator {
   /// How fast, in radians or e-foldings per unit time, the dense output can vary from the fraction `theta`
   /// of the step on: about the largest |eigenvalue| among the modes that have not yet died out.
   virtual double live_rate(double theta) const = 0;
+
+  /// The modelled seconds of all the work so far, from a form that iterates and so cannot foresee its cost.
+  virtual double spent() const { return 0; }
 };
 
 }  // namespace schurstep

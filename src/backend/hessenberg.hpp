@@ -1,0 +1,12 @@
+// The eigenvalues of an upper Hessenberg matrix, with no allocation.
+#pragma once
+
+#include "backend/memory.hpp"
+
+namespace schurstep::lapack {
+
+/// dhseqr. Destroys `h`, which is n by n. `real`, `imaginary` and `work` hold n numbers each.
+/// Returns false if the iteration did not converge.
+bool hessenberg_eigenvalues(Index n, double* h, double* real, double* imaginary, double* work);
+
+}  // namespace schurstep::lapack
