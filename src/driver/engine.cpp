@@ -6,8 +6,15 @@
 
 namespace schurstep {
 
-bool Engine::serves(const PlanRequest& request) const {
+bool Engine::serves(const PlanRequest& request, const Statistics& statistics) {
+  return covers(request) && !outgrown(statistics);
+}
+
+bool Engine::covers(const PlanRequest& request) const {
   if (!has_form(request.form)) return false;
+  if (request.memory_limit < plan_.bytes || request.memory_limit > memory_limit_) return false;
+  const bool turned = (request.horizon < 0) != (horizon_ < 0) && request.horizon != 0;
+  if (turned && plan_.one_way) return false;
   // A plan is the best there was for its own request, even if it promises less. The margins keep a slowly
   // tightening request from costing a factorisation per step.
   const bool lasts = std::abs(request.horizon) <= std::max(plan_.valid_for, 2 * std::abs(horizon_));
@@ -15,7 +22,31 @@ bool Engine::serves(const PlanRequest& request) const {
   return lasts && accurate && !(request.horizon < 0 && plan_.forward_only);
 }
 
-void Engine::plan(const PlanRequest& request, Statistics& statistics) {
+/// The rule of renting skis: buy once the rent paid would have covered the price. That costs at most about
+/// twice what foresight would. Reviews come at geometric intervals, so they cost nothing to speak of.
+bool Engine::outgrown(const Statistics& statistics) {
+  attempts_before_ = std::min(attempts_before_, statistics.attempts);  // the counters may have been reset
+  const auto steps = static_cast<double>(statistics.attempts - attempts_before_);
+  if (!plan_.review || steps < next_review_ || statistics.steps == 0) return false;
+  next_review_ = 1.2 * steps;
+  const std::optional<Outlook> outlook = plan_.review(steps, std::abs(statistics.last_step));
+  if (outlook) outlook_ = *outlook;
+  return outlook.has_value();
+}
+
+void Engine::plan(PlanRequest request, Statistics& statistics) {
+  const auto steps = static_cast<double>(statistics.attempts - attempts_before_);
+  if (outlook_.seen.empty() && statistics.steps > 0) {
+    // A plan for a new A is likely to last as long as the one before it. One for the same A has been
+    // outlasted, so the run may well go on as long again.
+    outlook_.steps = plan_.op ? std::max(outlook_.steps, 2 * steps) : std::max(steps, 1.0);
+    outlook_.step = std::abs(statistics.last_step);
+  }
+  request.outlook = outlook_;
+  // A form chosen on experience gets as long as its forerunner had, so that two cannot take turns quickly.
+  next_review_ = outlook_.seen.empty() ? 1 : steps;
+  outlook_.seen.clear();
+  attempts_before_ = statistics.attempts;
   discard();
   const auto start = std::chrono::steady_clock::now();
   plan_ = make_plan(request);
@@ -24,6 +55,7 @@ void Engine::plan(const PlanRequest& request, Statistics& statistics) {
   form_ = request.form;
   tolerance_ = request.tolerance;
   horizon_ = request.horizon;
+  memory_limit_ = request.memory_limit;
 }
 
 void Engine::discard() {

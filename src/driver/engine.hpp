@@ -10,10 +10,11 @@ class Engine {
  public:
   /// Whether there is a plan, made when `form` was asked for.
   bool has_form(Form form) const { return plan_.op && form == form_; }
-  /// Whether the plan serves a request for the same A.
-  bool serves(const PlanRequest& request) const;
+  /// Whether the plan serves a request for the same A, and no other form would have repaid its set-up over
+  /// the steps counted so far.
+  bool serves(const PlanRequest& request, const Statistics& statistics);
   /// Makes a new plan. The stepper goes with the old one.
-  void plan(const PlanRequest& request, Statistics& statistics);
+  void plan(PlanRequest request, Statistics& statistics);
   /// Forgets the plan.
   void discard();
   /// Fits the stepper to the settings. Returns whether that took a new one.
@@ -23,10 +24,17 @@ class Engine {
   Stepper& stepper() { return *stepper_; }
 
  private:
+  bool covers(const PlanRequest& request) const;
+  bool outgrown(const Statistics& statistics);
+
   Plan plan_;
   Form form_ = Form::automatic;
   double tolerance_ = 0;
   double horizon_ = 0;
+  double memory_limit_ = 0;
+  Outlook outlook_;           // for the next plan
+  long attempts_before_ = 0;  // the count when the plan was made
+  double next_review_ = 0;    // in attempts since then
   std::optional<Stepper> stepper_;
 };
 

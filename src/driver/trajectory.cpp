@@ -133,7 +133,7 @@ void Trajectory::plan_for(double target) {
   request.horizon = span_to(target);
   request.fixed_step = !settings.adaptive();
   request.memory_limit = settings.memory_limit;
-  if (engine_.serves(request)) return;
+  if (engine_.serves(request, statistics)) return;
   last_.reset();
   engine_.plan(request, statistics);
 }

@@ -12,7 +12,8 @@ namespace schurstep {
 struct Candidate {
   std::string name;
   double setup_cost = 0;
-  /// One step of ERK54 of size h, with a change of h and without the calls of F.
+  /// One step of ERK54 of size h, with a change of h and without the calls of F. It is kept as long as
+  /// the plan, so it must own what it reads.
   std::function<double(double h)> step_cost;
   double bytes = 0;
   /// The relative error that the form itself adds to the solution.
@@ -26,5 +27,12 @@ struct Offer {
   std::optional<Candidate> candidate;
   std::string refusal;
 };
+
+/// Roughly what a step costs a modal operator for each real mode or half of a pair, and the bytes it keeps.
+inline constexpr double kModeStepCost = 2.5e-8;
+inline constexpr double kModeBytes = 8 * 45;
+
+/// The candidate that make_plan() would try first, or none. Throws nothing that make_plan() would not.
+std::optional<Candidate> best_candidate(const PlanRequest& request);
 
 }  // namespace schurstep

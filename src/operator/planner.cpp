@@ -1,46 +1,82 @@
 #include "operator/planner.hpp"
 
+#include <algorithm>
+
 #include "backend/error.hpp"
+#include "operator/blocks/blocks_plan.hpp"
+#include "operator/certificate.hpp"
 #include "operator/mass/mass_plan.hpp"
-#include "operator/modal/modal_operator.hpp"
-#include "operator/schur/dense_plans.hpp"
+#include "operator/ranking.hpp"
+#include "operator/schur/dense_offers.hpp"
 
 namespace schurstep {
 namespace {
 
-bool is_diagonal(const Matrix& a) {
-  if (a.nonzeros() > a.size()) return false;
-  bool diagonal = true;
-  a.for_each([&diagonal](Index i, Index j, double /*value*/) { diagonal = diagonal && i == j; });
-  return diagonal;
+/// Up to this order a dense form costs about a millisecond, and nothing approximate is worth considering.
+constexpr Index kSmallOrder = 48;
+/// Up to this order AUTO turns to KRYLOV only when memory forces it to.
+constexpr Index kAlwaysFactored = 400;
+
+/// Every form that AUTO may choose.
+Ranking survey(const PlanRequest& request) {
+  Ranking forms(request);
+  const Index n = request.matrix->size();
+  const bool settled = offer_blocks(request, forms);
+  if (settled && !forms.empty()) return forms;
+  forms.add("SCHUR", offer_schur(request));
+  if (n <= kSmallOrder && !forms.empty()) return forms;
+  if (n <= kAlwaysFactored && !forms.empty()) return forms;
+  return forms;
 }
 
-Plan plan_diagonal(const Matrix& a) {
-  Factorization factors;
-  factors.modes.reals.resize(a.size());
-  a.for_each([&factors](Index i, Index /*j*/, double value) { factors.modes.reals[i] = value; });
-  return {make_modal_operator(std::move(factors)), format("DIAGONAL, n = %td", a.size()),
-          "A is diagonal, so there is nothing to factor and a stage costs O(n).\n"};
+std::pair<const char*, Offer> offer_by_name(const PlanRequest& request) {
+  switch (request.form) {
+    case Form::split:
+      return {"SPLIT", offer_split(request)};
+    case Form::schur:
+      return {"SCHUR", offer_schur(request)};
+    case Form::matrix:
+      return {"MATRIX", offer_matrix(request)};
+    case Form::resolvent:
+      return {"RESOLVENT", {std::nullopt, "it is not available"}};
+    default:
+      return {"KRYLOV", {std::nullopt, "it is not available"}};
+  }
+}
+
+/// What the user could do in place of a form that is refused.
+std::string alternative(PlanRequest request) {
+  request.form = Form::automatic;
+  const std::optional<Candidate> best = best_candidate(request);
+  if (!best) return "No other form serves either";
+  return format("The form AUTO would choose %s, in about %.3g MB", best->name.c_str(), best->bytes / 1e6);
+}
+
+Plan plan_by_name(const PlanRequest& request) {
+  const auto [name, offer] = offer_by_name(request);
+  const auto refuse = [&, name = name](int flag, const std::string& why) {
+    return Error(flag, format("the form %s %s. %s", name, why.c_str(), alternative(request).c_str()));
+  };
+  if (!offer.candidate) throw refuse(ARK_ILL_INPUT, "cannot serve: " + offer.refusal);
+  const Candidate& candidate = *offer.candidate;
+  if (candidate.bytes > request.memory_limit) {
+    throw refuse(ARK_MEM_FAIL, memory_shortfall(request, candidate.bytes) + " (SchurStepSetMemoryLimit)");
+  }
+  if (candidate.accuracy > refusal_limit(request)) {
+    throw refuse(ARK_TOO_MUCH_ACC, format("is accurate to only %.0e here", candidate.accuracy));
+  }
+  std::optional<Plan> plan = build(candidate, request);
+  if (!plan) throw refuse(ARK_TOO_MUCH_ACC, "failed its check against A");
+  return std::move(*plan);
 }
 
 }  // namespace
 
+std::optional<Candidate> best_candidate(const PlanRequest& request) { return survey(request).best(); }
+
 Plan make_plan(const PlanRequest& request) {
   if (request.mass) return plan_with_mass(request);
-  switch (request.form) {
-    case Form::split:
-      return plan_split(request);
-    case Form::schur:
-      return plan_schur(request);
-    case Form::matrix:
-      return plan_matrix(request);
-    case Form::resolvent:
-    case Form::krylov:
-      throw Error(ARK_ILL_INPUT, "that form is not available");
-    case Form::automatic:
-      break;
-  }
-  return is_diagonal(*request.matrix) ? plan_diagonal(*request.matrix) : plan_schur(request);
+  return request.form == Form::automatic ? survey(request).build_best() : plan_by_name(request);
 }
 
 }  // namespace schurstep

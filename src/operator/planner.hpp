@@ -1,7 +1,9 @@
 // Chooses a form for A and builds its operator.
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "backend/matrix.hpp"
@@ -10,6 +12,16 @@
 namespace schurstep {
 
 enum class Form { automatic, split, schur, matrix, resolvent, krylov };
+
+/// What the cost model assumes of the run.
+struct Outlook {
+  double steps = 100;
+  /// The size of a typical step; 0 if there is only the horizon to guess it from.
+  double step = 0;
+  /// A form that was seen to take `overrun` times its modelled cost for a step.
+  std::string seen{};
+  double overrun = 1;
+};
 
 struct PlanRequest {
   std::shared_ptr<const Matrix> matrix;  ///< A
@@ -23,6 +35,7 @@ struct PlanRequest {
   bool fixed_step = false;
   /// The bytes that the plan and its operator may take.
   double memory_limit = kInfinity;
+  Outlook outlook{};
 };
 
 struct Plan {
@@ -39,9 +52,16 @@ struct Plan {
   /// Decisions rest on these and never on a clock, so that a run can be repeated.
   double setup_cost = 0;
   double step_cost = 0;
+  double bytes = 0;
+  /// Whether `accuracy` was estimated for the requested direction of time alone.
+  bool one_way = false;
+  /// Given the steps taken on this plan and their size: an outlook under which another form should be
+  /// planned, if that one would have repaid its set-up by now. Empty if the plan has no rival.
+  std::function<std::optional<Outlook>(double steps, double h)> review{};
 };
 
-/// Throws Error if LAPACK fails, or if the form that was asked for cannot serve.
+/// Throws Error if LAPACK fails, or if the form that was asked for cannot serve: ARK_MEM_FAIL if that is for
+/// want of memory.
 Plan make_plan(const PlanRequest& request);
 
 }  // namespace schurstep

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "backend/error.hpp"
+#include "operator/candidate.hpp"
 #include "operator/modal/blocks.hpp"
 #include "phi/matrix_batch.hpp"
 
@@ -191,6 +192,19 @@ class ModalOperator final : public Operator {
 std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupling coupling,
                                               ModalOptions options) {
   return std::make_unique<ModalOperator>(std::move(factorization), std::move(coupling), options);
+}
+
+/// ERK54 holds six sets of six matrices, and the work of a Pade approximant. A large cluster adds the fewest
+/// sets of a ladder, and its blended weights.
+double cluster_bytes(Index order) {
+  const double matrices = order > MatrixBatch::kLargestInLanes ? 90 : 42;
+  return sizeof(double) * (matrices * static_cast<double>(order) + 40) * static_cast<double>(order);
+}
+
+double modal_bytes(const Modes& modes) {
+  double bytes = kModeBytes * static_cast<double>(length(modes.reals) + 2 * length(modes.pairs));
+  for (const DenseMatrix& cluster : modes.clusters) bytes += cluster_bytes(cluster.rows());
+  return bytes;
 }
 
 }  // namespace schurstep

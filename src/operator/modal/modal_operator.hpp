@@ -23,4 +23,8 @@ struct ModalOptions {
 std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupling coupling = {},
                                               ModalOptions options = {});
 
+/// About the least memory that the operator takes for one cluster, and for all of `modes`.
+double cluster_bytes(Index order);
+double modal_bytes(const Modes& modes);
+
 }  // namespace schurstep

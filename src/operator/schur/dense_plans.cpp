@@ -1,6 +1,7 @@
 #include "operator/schur/dense_plans.hpp"
 
 #include "backend/error.hpp"
+#include "operator/certificate.hpp"
 #include "operator/matrix_form.hpp"
 #include "operator/modal/modal_operator.hpp"
 #include "operator/schur/dense_algebra.hpp"
@@ -15,44 +16,6 @@ namespace {
 
 /// MATRIX costs n^3 for each new step size, so it has to be this much more accurate.
 constexpr double kClearlyBetter = 10;
-/// No dense form does much better than this, so a tighter tolerance changes nothing in the plan.
-constexpr double kFinestTarget = 1e-12;
-
-/// The error that a plan aims at. With fixed steps the tolerance may be only a default, and nothing but the
-/// method should limit the accuracy.
-double target(const PlanRequest& request) {
-  return std::max(request.fixed_step ? std::min(request.tolerance, 1e-10) : request.tolerance, kFinestTarget);
-}
-
-/// The error at which a plan is refused. The estimates lean high, and a tolerance bounds one step's error
-/// only.
-double refusal_limit(const PlanRequest& request) { return std::clamp(100 * request.tolerance, 1e-6, 0.1); }
-
-/// Tells the user and the driver how far `plan` can be trusted, given its error as a function of the time
-/// span.
-Plan certified(Plan plan, const PlanRequest& request, const std::function<double(double)>& error_after) {
-  const double span = std::abs(request.horizon);
-  const double error = error_after(span);
-  if (error > refusal_limit(request)) {
-    throw Error(
-        ARK_TOO_MUCH_ACC,
-        format("rounding in the form %s could change the solution by a relative %.0e over a time of %g, "
-               "far above the tolerance %.0e. %s",
-               plan.form.c_str(), error, span, request.tolerance,
-               request.form == Form::automatic
-                   ? "A is too ill-conditioned for so long a run: rescale it or loosen the tolerance"
-                   : "Try the form AUTO"));
-  }
-  const bool meets_target = error <= target(request);
-  plan.valid_for = longest_span(error_after, span, meets_target ? target(request) : refusal_limit(request));
-  const double last_error = error_after(std::min(plan.valid_for, std::numeric_limits<double>::max()));
-  plan.accuracy = last_error > kFinestTarget ? std::min(last_error, request.tolerance) : 0;
-  plan.reasons += format("Checked against A: rounding moves the solution by about %.0e over a time of %g.\n",
-                         error, span);
-  if (error > request.tolerance)
-    plan.reasons += "That is above the tolerance, which may therefore be missed.\n";
-  return plan;
-}
 
 /// A decomposition, as accurate as the request needs or as refinement can make it.
 struct Checked {
@@ -65,14 +28,14 @@ struct Checked {
 Checked decompose_and_check(const PlanRequest& request) {
   const Matrix& a = *request.matrix;
   const double span = std::abs(request.horizon);
-  const double bound = growth_bound(target(request));
+  const double bound = growth_bound(accuracy_target(request));
   Decomposition first = decompose(a, bound);
   Drift coarse(a, first, request.horizon, Drift::Detail::coarse);
   // The margin lets a run go on well past its first horizon without another factorisation.
-  if (coarse.after(100 * span) <= target(request)) return {std::move(first), std::move(coarse)};
+  if (coarse.after(100 * span) <= accuracy_target(request)) return {std::move(first), std::move(coarse)};
   Decomposition second = refined(a, first, bound);
   Drift fine(a, second, request.horizon, Drift::Detail::fine);
-  if (fine.after(span) > std::max(target(request), coarse.after(span))) {
+  if (fine.after(span) > std::max(accuracy_target(request), coarse.after(span))) {
     fine = Drift(a, first, request.horizon, Drift::Detail::fine);
     return {std::move(first), std::move(fine), true};
   }
@@ -93,7 +56,7 @@ std::string describe(const Checked& checked, const PlanRequest& request) {
   if (widest > 0) {
     text += format(
         "A cluster holds eigenvalues that cannot be parted within a growth of %.0f; the largest has %td.\n",
-        growth_bound(target(request)), widest);
+        growth_bound(accuracy_target(request)), widest);
   }
   if (checked.refined)
     text += "Modes far slower than the fastest, if any, were refined in twice the precision.\n";
@@ -139,7 +102,7 @@ bool matrix_may_help(const Drift& drift, double span, double target) {
 /// Tries MATRIX at the horizon, and where the error of SCHUR builds up, since a transient may be over by the
 /// end.
 double rival_error(const PlanRequest& request, const Drift& drift) {
-  const DenseMatrix a = request.matrix->to_dense();
+  const std::vector<DenseMatrix> a{request.matrix->to_dense()};
   const double span = std::abs(request.horizon);
   const double build_up = 2 * longest_span([&drift](double time) { return drift.after(time); },
                                            kEpsilon * span, std::min(drift.after(span), 1.0) / 2);
@@ -150,35 +113,41 @@ double rival_error(const PlanRequest& request, const Drift& drift) {
 
 Plan unchecked_matrix_plan(const Matrix& a, const std::string& reasons) {
   return {
-      make_matrix_operator(a.to_dense()), format("MATRIX, n = %td", a.size()),
+      nullptr, format("MATRIX, n = %td", a.size()),
       reasons +
           "The phi functions of A are dense matrices: a stage costs O(n^2), and a new step size O(n^3).\n"};
 }
 
 /// MATRIX, with the `error` that a trial found over the horizon taken to grow in proportion to the time.
 Plan tried_matrix_plan(const PlanRequest& request, double error, const std::string& reasons) {
-  return certified(unchecked_matrix_plan(*request.matrix, reasons), request, [&](double span) {
-    return span > std::abs(request.horizon) ? std::max(error, kEpsilon) * (span / std::abs(request.horizon))
-                                            : error;
-  });
+  return certified(unchecked_matrix_plan(*request.matrix, reasons), request,
+                   growing_from(error, request.horizon));
+}
+
+Plan with_matrix_operator(Plan plan, const Matrix& a) {
+  plan.op = make_matrix_operator(a.to_dense());
+  return plan;
 }
 
 }  // namespace
 
-Plan plan_schur(const PlanRequest& request) {
+DenseForm choose_dense_form(const PlanRequest& request) {
   Checked checked = decompose_and_check(request);
   const Drift& drift = checked.drift;
   const double span = std::abs(request.horizon);
   // While this holds, the plan ends where MATRIX would begin to deserve a trial.
   bool trial_pending = checked.doubted && request.form == Form::automatic;
-  if (trial_pending && matrix_may_help(drift, span, target(request))) {
+  if (trial_pending && matrix_may_help(drift, span, accuracy_target(request))) {
     const double error = rival_error(request, drift);
     if (kClearlyBetter * error < avoidable_error(drift, span) &&
-        error <= std::max(target(request), drift.after(span))) {
-      return tried_matrix_plan(
-          request, error,
-          format("Rounding in a Schur basis of A could move the solution by %.0e; MATRIX needs no basis.\n",
-                 avoidable_error(drift, span)));
+        error <= std::max(accuracy_target(request), drift.after(span))) {
+      return {
+          tried_matrix_plan(
+              request, error,
+              format(
+                  "Rounding in a Schur basis of A could move the solution by %.0e; MATRIX needs no basis.\n",
+                  avoidable_error(drift, span))),
+          std::nullopt};
     }
     trial_pending = false;
   }
@@ -186,9 +155,22 @@ Plan plan_schur(const PlanRequest& request) {
             format("%s, n = %td", request.form == Form::split ? "SPLIT" : "SCHUR", request.matrix->size()),
             describe(checked, request)};
   plan = certified(std::move(plan), request, [&](double time) {
-    return trial_pending && matrix_may_help(drift, time, target(request)) ? kInfinity : drift.after(time);
+    return trial_pending && matrix_may_help(drift, time, accuracy_target(request)) ? kInfinity
+                                                                                   : drift.after(time);
   });
-  Decomposition& d = checked.decomposition;
+  return {std::move(plan), std::move(checked.decomposition)};
+}
+
+Plan plan_schur(const PlanRequest& request) {
+  DenseForm form = choose_dense_form(request);
+  Plan plan = std::move(form.plan);
+  if (!form.decomposition) {
+    require_memory(request, "MATRIX", cluster_bytes(request.matrix->size()));
+    return with_matrix_operator(std::move(plan), *request.matrix);
+  }
+  Decomposition& d = *form.decomposition;
+  plan.bytes = sizeof(double) * static_cast<double>(d.vectors.size() + d.duals.size()) + modal_bytes(d.modes);
+  require_memory(request, "SCHUR", plan.bytes);
   plan.op =
       make_modal_operator({make_dense_basis(std::move(d.vectors), std::move(d.duals)), std::move(d.modes)});
   return plan;
@@ -222,13 +204,13 @@ Plan plan_matrix(const PlanRequest& request) {
     // squared each time, so that a few span the whole range of doubles.
     double error = kInfinity;
     for (double shortening = 1; error == kInfinity && shortening < kInfinity; shortening *= 2 * shortening) {
-      error = matrix_form_error(a.to_dense(), request.horizon / shortening);
+      error = matrix_form_error({a.to_dense()}, request.horizon / shortening);
     }
-    return tried_matrix_plan(request, error, "");
+    return with_matrix_operator(tried_matrix_plan(request, error, ""), a);
   }
   Plan plan = unchecked_matrix_plan(a, "");
   plan.valid_for = request.tolerance / rate;
-  return plan;
+  return with_matrix_operator(std::move(plan), a);
 }
 
 }  // namespace schurstep

@@ -2,8 +2,17 @@
 #pragma once
 
 #include "operator/planner.hpp"
+#include "operator/schur/decomposition.hpp"
 
 namespace schurstep {
+
+/// The outcome of plan_schur(), before its operator is made.
+struct DenseForm {
+  Plan plan;
+  std::optional<Decomposition> decomposition;  ///< none for MATRIX
+};
+
+DenseForm choose_dense_form(const PlanRequest& request);
 
 /// SCHUR, checked against A and refined if need be. Unless SCHUR was asked for by name, the plan is MATRIX
 /// when that is the more accurate. Throws ARK_TOO_MUCH_ACC if the result would be far outside the tolerance.

@@ -212,15 +212,4 @@ std::vector<double> probe_vector(Index n) {
   return x;
 }
 
-double longest_span(const std::function<double(double)>& error, double span, double limit) {
-  if (error(std::numeric_limits<double>::max()) <= limit) return kInfinity;
-  // A bisection in the exponent, which ends within a factor of two.
-  span = std::max(span, std::numeric_limits<double>::min());
-  for (int exponent = 512; exponent >= 1; exponent /= 2) {
-    const double longer = std::ldexp(span, exponent);
-    if (longer < kInfinity && error(longer) <= limit) span = longer;
-  }
-  return span;
-}
-
 }  // namespace schurstep

@@ -1,8 +1,7 @@
 // How far a solution computed from a decomposition can stray from that of A itself.
 #pragma once
 
-#include <functional>
-
+#include "operator/certificate.hpp"
 #include "operator/schur/decomposition.hpp"
 #include "operator/schur/mode_blocks.hpp"
 
@@ -52,8 +51,5 @@ class Drift {
 
 /// A fixed vector with entries of random sign, and of size between 1/2 and 1.
 std::vector<double> probe_vector(Index n);
-
-/// About the longest span, from `span` on, for which the rising function `error` stays within `limit`.
-double longest_span(const std::function<double(double)>& error, double span, double limit);
 
 }  // namespace schurstep

@@ -94,6 +94,30 @@ Components strong_components(const Matrix& a) {
   return group_by_label(labels, search.count());
 }
 
+Components connected_components(const Matrix& a) {
+  // A forest in which every parent has a lower index than its child, with paths halved as they are walked.
+  std::vector<Index> parents(a.size());
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root = [&parents](Index i) {
+    while (parents[i] != i) i = parents[i] = parents[parents[i]];
+    return i;
+  };
+  Index count = a.size();
+  for (Index vertex = 0; vertex < a.size() && count > 1; ++vertex) {
+    Index cursor = 0;
+    for (Index next = 0; (next = next_neighbour(a, vertex, cursor)) != kNone;) {
+      const Index first = root(vertex);
+      const Index second = root(next);
+      if (first == second) continue;
+      parents[std::max(first, second)] = std::min(first, second);
+      --count;
+    }
+  }
+  Index label = 0;
+  for (Index i = 0; i < a.size(); ++i) parents[i] = parents[i] == i ? label++ : parents[parents[i]];
+  return group_by_label(parents, count);
+}
+
 Components group_by_label(const std::vector<Index>& labels, Index count) {
   Components parts{std::vector<Index>(labels.size()), std::vector<Index>(count + 1)};
   for (const Index label : labels) ++parts.starts[label + 1];

@@ -20,6 +20,10 @@ struct Components {
 /// The time is linear in the stored entries, and the depth of the graph is no limit.
 Components strong_components(const Matrix& a);
 
+/// The components when edges have no direction, in the order of their first unknowns: A is the direct sum of
+/// its principal parts on them. The time is about linear in the stored entries.
+Components connected_components(const Matrix& a);
+
 /// Gathers the indices of each label. Labels lie in [0, count), and part c has label c.
 Components group_by_label(const std::vector<Index>& labels, Index count);
 
