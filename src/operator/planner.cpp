@@ -5,6 +5,7 @@
 #include "backend/error.hpp"
 #include "operator/blocks/blocks_plan.hpp"
 #include "operator/certificate.hpp"
+#include "operator/krylov/krylov_plan.hpp"
 #include "operator/mass/mass_plan.hpp"
 #include "operator/ranking.hpp"
 #include "operator/schur/dense_offers.hpp"
@@ -26,6 +27,7 @@ Ranking survey(const PlanRequest& request) {
   forms.add("SCHUR", offer_schur(request));
   if (n <= kSmallOrder && !forms.empty()) return forms;
   if (n <= kAlwaysFactored && !forms.empty()) return forms;
+  forms.add("KRYLOV", offer_krylov(request));
   return forms;
 }
 
@@ -40,7 +42,7 @@ std::pair<const char*, Offer> offer_by_name(const PlanRequest& request) {
     case Form::resolvent:
       return {"RESOLVENT", {std::nullopt, "it is not available"}};
     default:
-      return {"KRYLOV", {std::nullopt, "it is not available"}};
+      return {"KRYLOV", offer_krylov(request)};
   }
 }
 

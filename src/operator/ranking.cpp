@@ -76,6 +76,8 @@ Plan Ranking::build_best() const {
       arrange_review(k, *plan);
       return std::move(*plan);
     } catch (const Error& failure) {
+      // An A that is too ill-conditioned is so for the other forms too, which may have no check to show it.
+      if (failure.flag() == ARK_TOO_MUCH_ACC) throw;
       if (!first_failure) first_failure = failure;
     }
   }
