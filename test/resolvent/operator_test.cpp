@@ -1,0 +1,74 @@
+// The poles, the kernels and the operator, against plain evaluations in long double.
+#include <gtest/gtest.h>
+
+#include "../modal/reference.hpp"
+#include "bands.hpp"
+#include "operator/resolvent/resolvent_operator.hpp"
+#include "phi/phi.hpp"
+
+namespace schurstep::resolvent_test {
+namespace {
+
+using modal_test::Stepper;
+
+/// The poles' 5e-13, times weights of up to 1000 that cancel for real stages but not for random slots.
+constexpr double kRowError = 1e-10;
+
+TEST(Poles, MeetTheirBoundOnTheWholeAxis) {
+  for (const Poles* poles : {&four_poles(), &eight_poles()}) {
+    std::vector<double> points{0, kPoleReach};
+    for (int i = -6000; i < 16000; ++i) points.push_back(kPoleReach - std::pow(10.0, i / 1000.0));
+    points.push_back(-1e100);
+    double worst = 0;
+    for (const double z : points) {
+      for (int k = 1; k <= kMaxPhiOrder; ++k) {
+        Complex sum = 0;
+        for (Index p = 0; p < length(poles->poles); ++p) sum += poles->residues[k][p] / (poles->poles[p] - z);
+        const double error = std::abs(sum.real() / phi_functions(z)[k] - 1);
+        ASSERT_LE(error, z == 0 ? 1e-13 : poles->error) << "phi_" << k << " at " << z;
+        worst = std::max(worst, error);
+      }
+    }
+    EXPECT_GT(worst, poles->error / 2) << "the stated bound is slack";
+  }
+}
+
+std::unique_ptr<Operator> make_operator(const Matrix& a, Isa isa, double factor_bytes = kInfinity) {
+  ResolventOptions options{&eight_poles(), a.norm()};
+  options.isa = isa;
+  options.factor_bytes = factor_bytes;
+  const Pencil pencil(a, nullptr, narrow_ordering(a, nullptr));
+  return make_resolvent_operator(std::make_shared<FoldedPencil>(pencil), options);
+}
+
+TEST(ResolventOperator, AgreesWithThePlainRowsForEveryIsaWidthAndParity) {
+  for (int isa = 0; isa <= static_cast<int>(best_isa()); ++isa) {
+    for (const Index width : {0, 1, 2, 3, 4, 8}) {
+      for (const Index extra : {1, 2, 3, 4, 17, 18}) {
+        const Matrix a(width + extra, random_band(width + extra, width, 1));
+        Stepper stepper(make_operator(a, static_cast<Isa>(isa)), a.size());
+        stepper.load_start();
+        EXPECT_LT(stepper.step_error(a, 0.7), kRowError) << isa << ", width " << width << ", n " << a.size();
+      }
+    }
+  }
+}
+
+TEST(ResolventOperator, ServesEverySchedule) {
+  for (const Index width : {1, 2}) {
+    const Matrix a(12, random_band(12, width));
+    Stepper stepper(make_operator(a, best_isa()), a.size());
+    for (const Tableau& tableau : tableaus()) {
+      for (const bool from_zero : {false, true}) {
+        stepper.prepare(tableau.name(), from_zero);
+        stepper.load_start();
+        for (const double h : {2.0, 1e-3, 1e-200}) {
+          EXPECT_LT(stepper.step_error(a, h), kRowError) << tableau.name() << ", h = " << h;
+        }
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace schurstep::resolvent_test
