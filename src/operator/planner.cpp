@@ -8,6 +8,7 @@
 #include "operator/krylov/krylov_plan.hpp"
 #include "operator/mass/mass_plan.hpp"
 #include "operator/ranking.hpp"
+#include "operator/resolvent/resolvent_plan.hpp"
 #include "operator/schur/dense_offers.hpp"
 
 namespace schurstep {
@@ -26,6 +27,7 @@ Ranking survey(const PlanRequest& request) {
   if (settled && !forms.empty()) return forms;
   forms.add("SCHUR", offer_schur(request));
   if (n <= kSmallOrder && !forms.empty()) return forms;
+  forms.add("RESOLVENT", offer_resolvent(request));
   if (n <= kAlwaysFactored && !forms.empty()) return forms;
   forms.add("KRYLOV", offer_krylov(request));
   return forms;
@@ -40,7 +42,7 @@ std::pair<const char*, Offer> offer_by_name(const PlanRequest& request) {
     case Form::matrix:
       return {"MATRIX", offer_matrix(request)};
     case Form::resolvent:
-      return {"RESOLVENT", {std::nullopt, "it is not available"}};
+      return {"RESOLVENT", offer_resolvent(request)};
     default:
       return {"KRYLOV", offer_krylov(request)};
   }
