@@ -1,69 +1,157 @@
-// Races schurstep against CVODE and ARKStep.
+// Races schurstep against CVODE and ARKStep: the time to an error of 1e-6. doc/performance.md has the rules.
 //
 // needs: schurstep_race
-// ctest: --races heat1d --size 20 --tolerance 1e-4
+// ctest: --quick
+#include <unistd.h>
+
 #include <algorithm>
-#include <sstream>
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
 
 #include "benchmark/race/reference.hpp"
+#include "benchmark/race/report.hpp"
 
 namespace {
 
 using namespace race;
 
-std::vector<std::string> split(const std::string& list) {
-  std::vector<std::string> items;
-  std::istringstream in(list);
-  for (std::string item; std::getline(in, item, ',');) items.push_back(item);
-  return items;
+struct Rules {
+  std::string races;
+  std::string solvers;
+  double tolerance = 0;
+  long size = 0;
+  long repeats = 10;
+  double limit = 60;
+  double patience = 3;
+  bool quick = false;
+  std::string cache = RACE_BUILD_DIR "/references";
+  std::string plots;
+  std::string page;
+
+  explicit Rules(example::Options& options) {
+    options.add("races", &races, "races, with commas between them (default all)");
+    options.add("solvers", &solvers,
+                "such as schurstep,schurstep-krylov,cvode-klu,arkstep5-band (default the race's)");
+    options.add("tolerance", &tolerance, "run at this tolerance alone, and print the plan");
+    options.add("size", &size, "points along each axis (default the race's)");
+    options.add("repeat", &repeats, "the most that a short run is timed; the fastest counts");
+    options.add("limit", &limit, "seconds after which any run is given up");
+    options.add("patience", &patience, "give a peer this many times as long as the fastest peer took");
+    options.add("quick", &quick, "small, short problems; fail unless every solver reaches the goal");
+    options.add("cache", &cache, "the folder that keeps computed references");
+    options.add("plots", &plots, "draw work-precision plots, for tolerances 1e-3 to 1e-10, in this folder");
+    options.add("page", &page, "write the results into the tables of this page, such as doc/performance.md");
+    options.parse();
+    if (quick) repeats = 1, limit = patience = HUGE_VAL, cache = "";
+    if (!page.empty() && (quick || size > 0 || tolerance > 0 || !solvers.empty())) {
+      throw example::UsageError("--page records whole races, at their own sizes");
+    }
+  }
+};
+
+/// How much longer N_VLinearSum takes than the same loop here. Debian compiles SUNDIALS without optimisation.
+double sundials_slowdown(const Context& context) {
+  constexpr long kSize = 1000;
+  const example::Vector x = example::make_vector(Values(kSize, 1), context);
+  const example::Vector y = example::make_vector(Values(kSize, 1), context);
+  double* a = N_VGetArrayPointer(x.get());
+  double* b = N_VGetArrayPointer(y.get());
+  double theirs = HUGE_VAL;
+  double ours = HUGE_VAL;
+  for (int round = 0; round < 200; ++round) {
+    const example::Timer timer;
+    N_VLinearSum(0.25, x.get(), 0.75, y.get(), y.get());
+    const double middle = timer.seconds();
+    for (long i = 0; i < kSize; ++i) b[i] = 0.25 * a[i] + 0.75 * b[i];
+    ours = std::min(ours, timer.seconds() - middle);
+    theirs = std::min(theirs, middle);
+  }
+  return theirs / ours;
 }
 
-void print(const Run& run) {
-  std::printf("  %-20s tol %.1e  error %.1e  %8.4f s  %6ld steps  F %2.0f%%  set-up %2.0f%% %s\n",
-              run.solver.c_str(), run.tolerance, run.error, run.seconds, run.steps,
-              100 * run.forcing_seconds / run.seconds, 100 * run.setup_seconds / run.seconds,
-              run.end == Run::End::finished     ? ""
-              : run.end == Run::End::inaccurate ? "missed"
-                                                : run.note.c_str());
-  std::fflush(stdout);
+/// A computed reference stands only if schurstep, which shares no code with its maker, converges to it.
+void confirm_reference(Ladder& ours, double time_limit) {
+  const Run& run = ours.tightest(time_limit);
+  if (!run.finished()) {
+    std::printf("  the reference is not confirmed:\n");
+    print(run);
+    return;
+  }
+  std::printf("  the reference is confirmed to %.1e\n", run.error);
+  example::check_error(run.error, kGoal / 10);
+}
+
+std::vector<Ladder> run_race(Track& track, const std::vector<std::string>& solvers, const Rules& rules) {
+  std::vector<Ladder> ladders;
+  double peer_limit = rules.limit;
+  for (const std::string& solver : solvers) {
+    Ladder& ladder = ladders.emplace_back(track, solver);
+    const bool ours = is_schurstep(solver);
+    ladder.search(ours ? rules.limit : peer_limit);
+    print(ladder.result());
+    if (rules.quick && !ladder.arrived()) throw std::runtime_error(solver + " did not reach the goal");
+    if (!ladder.arrived()) continue;
+    if (ours && !track.problem.solution) confirm_reference(ladder, rules.limit);
+    // A second costs little, and turns many a bound into a figure.
+    if (!ours) peer_limit = std::min(peer_limit, std::max(1.0, rules.patience * ladder.result().seconds));
+  }
+  if (rules.plots.empty()) return ladders;
+
+  for (Ladder& ladder : ladders) {
+    const bool shown = &ladder == fastest(ladders, "cvode") || &ladder == fastest(ladders, "arkstep");
+    if (shown || is_schurstep(ladder.solver())) ladder.sweep(shown ? peer_limit : rules.limit);
+  }
+  std::filesystem::create_directories(rules.plots);
+  plot_work_precision(rules.plots + "/" + track.problem.name + ".png", track.problem, ladders);
+  return ladders;
 }
 
 void measure(example::Options& options) {
-  std::string names = "heat1d", solvers = "schurstep", cache = RACE_BUILD_DIR "/references";
-  long size = 0, repeat = 1;
-  double tolerance = 0, limit = 60;
-  options.add("races", &names, "races, separated by commas");
-  options.add("solvers", &solvers, "solvers, separated by commas");
-  options.add("tolerance", &tolerance, "run at this tolerance alone");
-  options.add("size", &size, "points along each axis");
-  options.add("repeat", &repeat, "runs, of which the fastest counts");
-  options.add("limit", &limit, "seconds after which a run is given up");
-  options.add("cache", &cache, "folder that keeps reference solutions");
-  options.parse();
+  const Rules rules(options);
   const Context context = example::make_context();
-  for (const std::string& name : split(names)) {
-    const Problem problem = make_problem(name, size, context);
-    std::printf("%s, n = %ld\n", name.c_str(), problem.size());
-    Outputs reference = find_reference(problem, cache, context);
-    for (const std::string& solver : split(solvers)) {
-      Run run;
-      for (int rung = 6; rung <= 24; ++rung) {
-        run = solve(problem, solver, tolerance > 0 ? tolerance : std::pow(10, -rung / 2.0), reference,
-                    {limit, tolerance > 0 ? HUGE_VAL : 1e-6}, context);
-        if (run.end != Run::End::inaccurate) break;
-      }
-      for (long k = 1; k < repeat; ++k) {
-        run.seconds =
-            std::min(run.seconds, solve(problem, solver, run.tolerance, reference, {limit}, context).seconds);
-      }
+  const double slowdown = sundials_slowdown(context);
+  const bool optimised = slowdown < 4;  // about 1 at -O3, 2 at -O2 and 10 at -O0
+  std::printf("SUNDIALS %s seems to be built %s optimisation: N_VLinearSum takes %.1f times a plain loop.\n",
+              SUNDIALS_VERSION, optimised ? "with" : "WITHOUT", slowdown);
+
+  Table table = make_race_table();
+  for (const Race& race : choose_races(split(rules.races))) {
+    Track track{context,
+                make_problem(race,
+                             rules.size > 0 ? rules.size
+                             : rules.quick  ? race.quick_size
+                                            : race.size,
+                             context),
+                {},
+                rules.repeats};
+    if (rules.quick) track.problem.end /= 20;
+    std::printf("\n%s, n = %ld\n", race.name, track.problem.size());
+    track.reference = find_reference(track.problem, rules.cache, context);
+    const auto solvers = split(rules.solvers.empty() ? "schurstep," + track.problem.peers : rules.solvers);
+    if (rules.tolerance == 0) {
+      add_race(table, track.problem, run_race(track, solvers, rules));
+      if (!rules.page.empty()) table.write(rules.page, optimised ? "optimised" : "unoptimised");
+      continue;
+    }
+    for (const std::string& solver : solvers) {
+      const Run run = track.time(solver, rules.tolerance, rules.limit);
       print(run);
-      if (run.end == Run::End::finished) std::printf("%s", run.note.c_str());
+      if (run.finished()) std::printf("%s", run.note.c_str());
     }
   }
+  if (rules.tolerance == 0) table.print();
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return example::run(argc, argv, "Races schurstep against CVODE and ARKStep.", measure);
+  // The BLAS reads these as it is loaded, so the program has to start again.
+  if (!std::getenv("OMP_NUM_THREADS") || !std::getenv("OPENBLAS_NUM_THREADS")) {
+    setenv("OMP_NUM_THREADS", "1", 0);
+    setenv("OPENBLAS_NUM_THREADS", "1", 0);
+    execvp(argv[0], argv);
+  }
+  return example::run(argc, argv, "Times schurstep, CVODE and ARKStep to an error of 1e-6, on one thread.",
+                      measure);
 }

@@ -302,32 +302,42 @@ Problem advection2d(long m, const Context& context) {
   return problem;
 }
 
+constexpr Race kRaces[] = {
+    {"heat1d", 3000, 20, heat1d},
+    {"varheat1d", 3000, 20, varheat1d},
+#if SCHURSTEP_WITH_FFTW
+    {"kdv", 512, 128, kdv},
+#endif
+    {"allencahn2d", 256, 12, allencahn2d},
+    {"allencahn3d", 48, 5, allencahn3d},
+    {"fractional", 1500, 40, fractional},
+    {"chebyshev", 255, 7, chebyshev},
+    {"advection2d", 400, 12, advection2d},
+};
+
 }  // namespace
 
-const std::vector<Race>& races() {
-  static const std::vector<Race> all {
-    {"heat1d", 3000, 20, heat1d}, {"varheat1d", 3000, 20, varheat1d},
-#if SCHURSTEP_WITH_FFTW
-        {"kdv", 512, 32, kdv},
-#endif
-        {"allencahn2d", 256, 12, allencahn2d}, {"allencahn3d", 48, 5, allencahn3d},
-        {"fractional", 1500, 40, fractional}, {"chebyshev", 255, 11, chebyshev},
-        {"advection2d", 400, 12, advection2d},
-  };
-  return all;
+std::vector<Race> choose_races(const std::vector<std::string>& names) {
+  if (names.empty()) return {std::begin(kRaces), std::end(kRaces)};
+  std::vector<Race> chosen;
+  for (const std::string& name : names) {
+    const Race* race =
+        std::find_if(std::begin(kRaces), std::end(kRaces), [&](const Race& r) { return name == r.name; });
+    if (race == std::end(kRaces)) {
+      std::string message = "there is no race '" + name + "'; this build has";
+      for (const Race& known : kRaces) message.append(" ").append(known.name);
+      throw example::UsageError(message);
+    }
+    chosen.push_back(*race);
+  }
+  return chosen;
 }
 
-Problem make_problem(const std::string& name, long size, const Context& context) {
-  std::string known;
-  for (const Race& race : races()) {
-    known += std::string(" ") + race.name;
-    if (name != race.name) continue;
-    if (size != 0 && size < 4) throw example::UsageError("the size must be at least 4");
-    Problem problem = race.make(size > 0 ? size : race.size, context);
-    problem.name = name;
-    return problem;
-  }
-  throw example::UsageError("there is no race '" + name + "'; this build has" + known);
+Problem make_problem(const Race& race, long size, const Context& context) {
+  if (size < 4) throw example::UsageError("the size must be at least 4");
+  Problem problem = race.make(size, context);
+  problem.name = race.name;
+  return problem;
 }
 
 }  // namespace race

@@ -48,9 +48,8 @@ struct Race {
   Problem (*make)(long size, const Context& context);
 };
 
-/// All the races that this build can run.
-const std::vector<Race>& races();
-/// The named problem; `size` 0 is the race's own. Throws UsageError for an unknown name.
-Problem make_problem(const std::string& name, long size, const Context& context);
+/// The named races, or all that this build has if no name is given. Throws UsageError for an unknown name.
+std::vector<Race> choose_races(const std::vector<std::string>& names);
+Problem make_problem(const Race& race, long size, const Context& context);
 
 }  // namespace race

@@ -1,5 +1,6 @@
 #include "benchmark/race/reference.hpp"
 
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -70,8 +71,8 @@ Outputs find_reference(const Problem& problem, const std::string& cache, const C
   const std::string peer = problem.peers.substr(0, problem.peers.find(','));
   std::printf("  computing the reference with %s\n", peer.c_str());
   std::fflush(stdout);
-  const Run run = solve(problem, peer, kTolerance, outputs, {}, context);
-  if (run.end != Run::End::finished) throw std::runtime_error("the reference run failed: " + run.note);
+  const Run run = solve(problem, peer, kTolerance, outputs, HUGE_VAL, context);
+  if (!run.finished()) throw std::runtime_error("the reference run failed: " + run.note);
   if (!cache.empty()) write(path, problem, outputs);
   return outputs;
 }

@@ -1,9 +1,14 @@
 #include "benchmark/race/solver.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "benchmark/race/peer.hpp"
 #include "common/integrator.hpp"
+
+#if SCHURSTEP_WITH_FFTW
+#include <fftw3.h>
+#endif
 
 namespace race {
 namespace {
@@ -55,32 +60,34 @@ int TimedForcing::call(sunrealtype t, N_Vector y, N_Vector f, void* self) {
 bool is_schurstep(const std::string& solver) { return solver.substr(0, solver.find('-')) == kOurName; }
 
 Run solve(const Problem& problem, const std::string& solver, double tolerance, Outputs& reference,
-          Limits limits, const Context& context) {
+          double time_limit, const Context& context) {
   Run run;
   run.solver = solver;
   run.tolerance = tolerance;
   const bool record = reference.empty();
   const example::Vector y = example::make_vector(problem.y0, context);
-  TimedForcing forcing{problem, limits.seconds};
+#if SCHURSTEP_WITH_FFTW
+  fftw_forget_wisdom();  // or a repeated run would get its transforms planned for free
+#endif
+  TimedForcing forcing{problem, time_limit};
   try {
     const std::unique_ptr<Solver> integrator = make_solver(run, forcing, y, context);
     run.seconds = forcing.timer.seconds();
-    for (long k = 0; k < problem.outputs && run.end == Run::End::finished; ++k) {
+    for (long k = 0; k < problem.outputs; ++k) {
       const example::Timer timer;
       integrator->evolve(example::output_time(k + 1, problem.outputs, problem.end), y);
       run.seconds += timer.seconds();
       const double* values = N_VGetArrayPointer(y.get());
       if (record) reference.emplace_back(values, values + problem.size());
       const double error = example::relative_error(y, reference[k]);
-      if (!(error <= run.error)) run.error = error;
-      if (!(error <= limits.error)) run.end = Run::End::inaccurate;
+      run.error = std::isnan(error) ? HUGE_VAL : std::max(run.error, error);
     }
     integrator->describe(run);
   } catch (const example::UsageError&) {
     throw;
   } catch (const std::runtime_error& failure) {
     run.seconds = forcing.timer.seconds();
-    run.end = run.seconds > limits.seconds ? Run::End::late : Run::End::failed;
+    run.end = run.seconds > time_limit ? Run::End::late : Run::End::failed;
     run.note = failure.what();
   }
   run.forcing_seconds = forcing.seconds;

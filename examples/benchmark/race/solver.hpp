@@ -1,8 +1,6 @@
 // One interface to schurstep and to its peers, and a timed run of any of them.
 #pragma once
 
-#include <cmath>
-
 #include "benchmark/race/problem.hpp"
 #include "common/program.hpp"
 
@@ -20,7 +18,7 @@ struct TimedForcing {
 };
 
 struct Run {
-  enum class End { finished, inaccurate, late, failed };
+  enum class End { finished, late, failed };
 
   std::string solver;
   double tolerance = 0;
@@ -31,6 +29,8 @@ struct Run {
   double setup_seconds = 0;  ///< in schurstep's planner
   long steps = 0;
   std::string note;  ///< schurstep's plan, or the message of a failure
+
+  bool finished() const { return end == End::finished; }
 };
 
 class Solver {
@@ -45,18 +45,12 @@ class Solver {
 /// The solution at each output.
 using Outputs = std::vector<Values>;
 
-/// A run is given up when it passes either of these.
-struct Limits {
-  double seconds = HUGE_VAL;
-  double error = HUGE_VAL;
-};
-
 /// Whether a solver's name is "schurstep", or "schurstep-FORM".
 bool is_schurstep(const std::string& solver);
 
 /// Times `solver` from its creation to the last output, with rtol = atol = `tolerance`. An empty `reference`
 /// is filled with the outputs; otherwise they are compared with it, off the clock.
 Run solve(const Problem& problem, const std::string& solver, double tolerance, Outputs& reference,
-          Limits limits, const Context& context);
+          double time_limit, const Context& context);
 
 }  // namespace race
