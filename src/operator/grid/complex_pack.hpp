@@ -1,0 +1,36 @@
+// What the kernels for panels compute with.
+#pragma once
+
+#include "backend/dense_matrix.hpp"
+
+namespace schurstep::grid {
+
+/// Calls action(0), ..., action(Count - 1) with no loop, so that arrays indexed by it can live in registers.
+template <int Count, class Action>
+void unrolled(const Action& action) {
+#pragma GCC unroll 16
+  for (int i = 0; i < Count; ++i) action(i);
+}
+
+/// One complex number from each of several lines. In memory the real parts come first.
+template <class L>
+struct ComplexPack {
+  static constexpr Index kSize = Index{2} * L::kWidth;
+  typename L::Pack re;
+  typename L::Pack im;
+
+  static ComplexPack load(const double* from) { return {L::load(from), L::load(from + L::kWidth)}; }
+  void store(double* to) const {
+    L::store(to, re);
+    L::store(to + L::kWidth, im);
+  }
+  ComplexPack operator+(const ComplexPack& z) const { return {re + z.re, im + z.im}; }
+  ComplexPack operator-(const ComplexPack& z) const { return {re - z.re, im - z.im}; }
+  ComplexPack operator*(double x) const { return {re * x, im * x}; }
+  ComplexPack operator*(const Complex& z) const {
+    return {re * z.real() - im * z.imag(), re * z.imag() + im * z.real()};
+  }
+  ComplexPack times_i() const { return {-im, re}; }
+};
+
+}  // namespace schurstep::grid

@@ -1,0 +1,130 @@
+#include "operator/grid/panel_fft.hpp"
+
+#include <array>
+#include <functional>
+#include <numeric>
+
+#include "operator/grid/waves.hpp"
+
+namespace schurstep::grid {
+namespace {
+
+/// As many radices as divide n. Eight is the largest power of two whose butterfly stays in registers.
+std::vector<int> radices_of(Index n) {
+  std::vector<int> radices;
+  for (const int radix : {8, 4, 2, 3, 5, 7, 11, 13}) {
+    for (; n % radix == 0 && (radix != 8 || n % 32 != 16); n /= radix) radices.push_back(radix);
+  }
+  return radices;
+}
+
+/// An odd radix: outputs k and Radix - k share their sums of cosines and of sines.
+template <class Z, int Radix>
+std::array<Z, Radix> odd_butterfly(const std::array<Z, Radix>& x, const Complex* roots) {
+  constexpr int kHalf = Radix / 2;
+  std::array<Z, Radix> y;
+  y[0] = x[0];
+  unrolled<kHalf>([&](int j) { y[0] = y[0] + (x[j + 1] + x[Radix - 1 - j]); });
+  unrolled<kHalf>([&](int k) {
+    Z cosines = x[0];
+    Z sines{};
+    unrolled<kHalf>([&](int j) {
+      const Complex& root = roots[(j + 1) * (k + 1) % Radix];
+      cosines = cosines + (x[j + 1] + x[Radix - 1 - j]) * root.real();
+      sines = sines + (x[j + 1] - x[Radix - 1 - j]) * root.imag();
+    });
+    y[k + 1] = cosines - sines.times_i();
+    y[Radix - 1 - k] = cosines + sines.times_i();
+  });
+  return y;
+}
+
+template <class Z, int Radix>
+std::array<Z, Radix> butterfly(const std::array<Z, Radix>& x, [[maybe_unused]] const Complex* roots) {
+  if constexpr (Radix == 2) {
+    return {x[0] + x[1], x[0] - x[1]};
+  } else if constexpr (Radix == 4) {
+    const Z turned = (x[1] - x[3]).times_i();
+    return {(x[0] + x[2]) + (x[1] + x[3]), (x[0] - x[2]) - turned, (x[0] + x[2]) - (x[1] + x[3]),
+            (x[0] - x[2]) + turned};
+  } else if constexpr (Radix == 8) {
+    const auto e = butterfly<Z, 4>({x[0], x[2], x[4], x[6]}, roots);
+    const auto o = butterfly<Z, 4>({x[1], x[3], x[5], x[7]}, roots);
+    const Z first = (o[1] - o[1].times_i()) * M_SQRT1_2;
+    const Z third = (o[3] + o[3].times_i()) * M_SQRT1_2;
+    return {e[0] + o[0], e[1] + first, e[2] - o[2].times_i(), e[3] - third,
+            e[0] - o[0], e[1] - first, e[2] + o[2].times_i(), e[3] + third};
+  } else {
+    return odd_butterfly<Z, Radix>(x, roots);
+  }
+}
+
+}  // namespace
+
+bool PanelFft::suits(Index n) {
+  const std::vector<int> radices = radices_of(n);
+  return std::accumulate(radices.begin(), radices.end(), Index{1}, std::multiplies<>()) == n;
+}
+
+double PanelFft::operations(Index n) {
+  double each = 0;
+  for (const int radix : radices_of(n)) each += radix % 2 == 0 ? 6 + 0.6 * radix : 6 + radix;
+  return each * static_cast<double>(n);
+}
+
+PanelFft::PanelFft(Index n, Isa isa) : n_(n), isa_(isa) {
+  for (const int radix : radices_of(n)) {
+    Pass pass{radix, n / radix, {}, {}};
+    for (Index r = 0; r < radix; ++r) pass.roots.push_back(half_turns(2 * r, radix));
+    for (Index j = 0; j < pass.gap; ++j) {
+      for (Index r = 1; r < radix; ++r) pass.twiddles.push_back(half_turns(-2 * j * r, n));
+    }
+    n = pass.gap;
+    passes_.push_back(std::move(pass));
+  }
+}
+
+Index PanelFft::position(Index k) const {
+  Index at = 0;
+  for (const Pass& pass : passes_) {
+    at += k % pass.radix * pass.gap;
+    k /= pass.radix;
+  }
+  return at;
+}
+
+template <class L, int Radix>
+void PanelFft::run(const Pass& pass, double* data) const {
+  using Z = ComplexPack<L>;
+  const Index gap = pass.gap * Z::kSize;
+  const Complex* const roots = pass.roots.data();
+  const Complex* const twiddles = pass.twiddles.data();
+  for (double* const end = data + n_ * Z::kSize; data < end; data += Radix * gap) {
+    const Complex* twiddle = twiddles;
+    for (double* at = data; at < data + gap; at += Z::kSize, twiddle += Radix - 1) {
+      std::array<Z, Radix> x;
+      unrolled<Radix>([&](int r) { x[r] = Z::load(at + r * gap); });
+      x = butterfly<Z, Radix>(x, roots);
+      if (at != data) unrolled<Radix - 1>([&](int r) { x[r + 1] = x[r + 1] * twiddle[r]; });
+      unrolled<Radix>([&](int r) { x[r].store(at + r * gap); });
+    }
+  }
+}
+
+void PanelFft::transform(double* data) const {
+  vectorised(isa_, [&](auto lanes) {
+    using L = decltype(lanes);
+    for (const Pass& pass : passes_) {
+      if (pass.radix == 8) run<L, 8>(pass, data);
+      if (pass.radix == 4) run<L, 4>(pass, data);
+      if (pass.radix == 2) run<L, 2>(pass, data);
+      if (pass.radix == 3) run<L, 3>(pass, data);
+      if (pass.radix == 5) run<L, 5>(pass, data);
+      if (pass.radix == 7) run<L, 7>(pass, data);
+      if (pass.radix == 11) run<L, 11>(pass, data);
+      if (pass.radix == 13) run<L, 13>(pass, data);
+    }
+  });
+}
+
+}  // namespace schurstep::grid

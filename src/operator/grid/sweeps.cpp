@@ -1,0 +1,126 @@
+#include "operator/grid/sweeps.hpp"
+
+#include <algorithm>
+
+#include "backend/threads.hpp"
+#include "operator/grid/transpose.hpp"
+
+namespace schurstep::grid {
+namespace {
+
+/// A thread sweeps this many points in about five microseconds, which is what it takes to call on it.
+constexpr Index kPointsPerThread = 8192;
+
+Index groups(Index count, Index width) { return (count + width - 1) / width; }
+
+/// For one axis the grid is a stack of slabs, each of `stride` lines side by side. A panel takes neighbours
+/// from one slab, as they lie. When slabs are too narrow for that, it takes a line from each of several.
+bool crosses_slabs(Index slabs, Index stride, Index width) {
+  return width > 1 && stride < width && stride * groups(slabs, width) < slabs;
+}
+
+class Sweeps final : public Change {
+ public:
+  Sweeps(std::vector<Sweep> sweeps, Index size, Isa isa)
+      : sweeps_(std::move(sweeps)), size_(size), isa_(isa) {
+    Index scratch = 0;
+    Index panels = 0;
+    for (const Sweep& sweep : sweeps_) {
+      const Index width = sweep.to_modal->width();
+      const bool crosses = crosses_slabs(size / (sweep.points * sweep.stride), sweep.stride, width);
+      tile_size_ = std::max(tile_size_, 8 * groups(sweep.points * (crosses ? sweep.stride : 1) * width, 8));
+      scratch = std::max({scratch, sweep.to_modal->scratch_size(), sweep.from_modal->scratch_size()});
+      panels = std::max(panels, panels_of(size, sweep.points, sweep.stride, width));
+    }
+    workspaces_.resize(std::clamp<Index>(std::min(size / kPointsPerThread, panels), 1, available_threads()));
+    for (Array& workspace : workspaces_) workspace.resize(tile_size_ + scratch);
+  }
+
+  Index size() const override { return size_; }
+
+  /// The sweeps commute, so both directions start with the shortest stride: vectors that are not in cache
+  /// are then read and written in order, and the later sweeps work in place.
+  void apply(Direction direction, const double* in, double* out) override {
+    const int threads = std::min(static_cast<int>(workspaces_.size()), available_threads());
+    for (const Sweep& sweep : sweeps_) {
+      const LineTransform& lines = direction == Direction::to_modal ? *sweep.to_modal : *sweep.from_modal;
+      if (crosses_slabs(size_ / (sweep.points * sweep.stride), sweep.stride, lines.width())) {
+        across_slabs(sweep, lines, threads, in, out);
+      } else {
+        within_slabs(sweep, lines, threads, in, out);
+      }
+      in = out;
+    }
+  }
+
+ private:
+  void within_slabs(const Sweep& sweep, const LineTransform& lines, int threads, const double* in,
+                    double* out) {
+    const Index width = lines.width();
+    const Index slab = sweep.points * sweep.stride;
+    const Index panels = groups(sweep.stride, width);
+    parallel_for(threads, size_ / slab * panels, [&](Index job, int thread) {
+      const Index first = job / panels * slab + job % panels * width;
+      const Index count = std::min(width, sweep.stride - job % panels * width);
+      const Panel<const double> from{in + first, sweep.stride};
+      const Panel<double> to{out + first, sweep.stride};
+      const Panel<double> tile{workspaces_[thread].data(), width};
+      if (count == width) return lines.apply(from, to, tile.data + tile_size_);
+      copy(from, sweep.points, count, tile, width);
+      lines.apply({tile.data, width}, tile, tile.data + tile_size_);
+      copy({tile.data, width}, sweep.points, count, to, count);
+    });
+  }
+
+  void across_slabs(const Sweep& sweep, const LineTransform& lines, int threads, const double* in,
+                    double* out) {
+    const Index width = lines.width();
+    const Index slab = sweep.points * sweep.stride;
+    const Index slabs = size_ / slab;
+    parallel_for(threads, groups(slabs, width), [&](Index job, int thread) {
+      const Index first = job * width * slab;
+      const Index count = std::min(width, slabs - job * width);
+      const Panel<double> tile{workspaces_[thread].data(), width};
+      if (count < width) std::fill_n(tile.data, slab * width, 0.0);
+      transpose(isa_, {in + first, slab}, count, slab, tile);
+      for (Index line = 0; line < sweep.stride; ++line) {
+        const Index pitch = sweep.stride * width;
+        lines.apply({tile[line], pitch}, {tile[line], pitch}, tile.data + tile_size_);
+      }
+      transpose(isa_, {tile.data, width}, slab, count, {out + first, slab});
+    });
+  }
+
+  /// Copies `count` lines, and zeroes the rest of `width`: what an idle lane holds adds to the rounding of
+  /// its partner in a complex transform.
+  void copy(Panel<const double> from, Index points, Index count, Panel<double> to, Index width) const {
+    vectorised(isa_, [=](auto lanes) {
+      for (Index j = 0; j < points; ++j) {
+        const double* __restrict source = from[j];
+        double* __restrict target = to[j];
+        for (Index l = 0; l < 2 * lanes.kWidth; ++l) {
+          if (l < width) target[l] = l < count ? source[l] : 0;
+        }
+      }
+    });
+  }
+
+  std::vector<Sweep> sweeps_;
+  Index size_;
+  Isa isa_;
+  Index tile_size_ = 0;
+  std::vector<Array> workspaces_;  // by thread: a tile, then the scratch of a transform
+};
+
+}  // namespace
+
+std::unique_ptr<Change> make_sweeps(std::vector<Sweep> sweeps, Index size, Isa isa) {
+  return std::make_unique<Sweeps>(std::move(sweeps), size, isa);
+}
+
+Index panels_of(Index size, Index points, Index stride, Index width) {
+  const Index slabs = size / (points * stride);
+  return crosses_slabs(slabs, stride, width) ? stride * groups(slabs, width) : slabs * groups(stride, width);
+}
+
+}  // namespace schurstep::grid
