@@ -5,6 +5,7 @@
 #include "backend/error.hpp"
 #include "operator/blocks/blocks_plan.hpp"
 #include "operator/certificate.hpp"
+#include "operator/grid/grid_plan.hpp"
 #include "operator/krylov/krylov_plan.hpp"
 #include "operator/mass/mass_plan.hpp"
 #include "operator/ranking.hpp"
@@ -27,6 +28,7 @@ Ranking survey(const PlanRequest& request) {
   if (settled && !forms.empty()) return forms;
   forms.add("SCHUR", offer_schur(request));
   if (n <= kSmallOrder && !forms.empty()) return forms;
+  forms.add("GRID", offer_grid(request));
   forms.add("RESOLVENT", offer_resolvent(request));
   if (n <= kAlwaysFactored && !forms.empty()) return forms;
   forms.add("KRYLOV", offer_krylov(request));
