@@ -75,7 +75,7 @@ class System : public Forcing {
   bool changed_ = false;                       // and the driver has not been told
   JacobianSources sources_;
   std::optional<Linearization> linearization_;
-  Vector work_;
+  Vector work_;  // after evaluate_terms() with no increment, the value of fi
   std::string fault_;
 };
 

@@ -45,11 +45,9 @@ bool Differences::evaluate(const Vector& y, Vector& out) {
 
 void Differences::move_to(const Site& site, const Vector* value) {
   site_ = &site;
-  if (value) {
-    value_.assign(*value);
-  } else if (!evaluate(site.y, value_)) {
-    throw Refusal(kName);
-  }
+  if (value) value_.assign(*value);
+  has_value_ = value || evaluate(site.y, value_);
+  if (!has_value_) throw Refusal(kName);
 }
 
 bool Differences::difference(const double* shift, double* out) {
@@ -98,7 +96,23 @@ bool Differences::is_affine() {
     last_distance = distance;
     distance = std::min(distance * growth, end);
   }
-  return true;
+  return is_additive(direction, last);
+}
+
+/// Whether two parts of `direction` have slopes that add up to its `slope`. A flux limiter is linear along
+/// every ray, and fails only here.
+bool Differences::is_additive(const std::vector<double>& direction, const std::vector<double>& slope) {
+  const Index n = state_.size();
+  const double distance = far_scale();
+  std::vector<double> rest = slope;
+  std::vector<double> part(n);
+  for (const bool first : {true, false}) {
+    for (Index j = 0; j < n; ++j)
+      part[j] = distance * direction[j] * (first ? scatter(j, 5) - 1 : 2 - scatter(j, 5));
+    if (!difference(part.data(), part.data())) return false;
+    for (Index i = 0; i < n; ++i) rest[i] -= part[i] / distance;
+  }
+  return largest(rest.data(), n) <= kRounding * largest(slope.data(), n);
 }
 
 Products Differences::far() {

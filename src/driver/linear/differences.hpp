@@ -14,6 +14,7 @@ class Differences {
 
   /// Evaluates fi at the site, unless `value` already holds it. Throws Refusal if fi has no value there.
   void move_to(const Site& site, const Vector* value = nullptr);
+  bool has_value() const { return has_value_; }
   const Vector& value() const { return value_; }
 
   /// out = fi(y + shift) - fi(y). Returns false if fi refuses that state or is not finite there.
@@ -33,10 +34,12 @@ class Differences {
   bool evaluate(const Vector& y, Vector& out);
   bool stretched(const std::vector<double>& scales, const double* c, double factor, double* out);
   void orient(std::vector<double>& scales);
+  bool is_additive(const std::vector<double>& direction, const std::vector<double>& slope);
   double far_scale() const;
 
   ARKRhsFn fi_;
   const Site* site_ = nullptr;
+  bool has_value_ = false;
   Vector value_;
   Vector state_;
   Vector result_;

@@ -20,7 +20,7 @@ Matrix jacobian_of_system(const Matrix& system) {
 }  // namespace
 
 Matrix Jacobian::take(const JacobianSources& sources, const Site& site, const Matrix& last) {
-  if (!sources.system && !sources.entries && !sources.times) return take_by_differences(last);
+  if (!sources.has_function()) return take_by_differences(last);
   ++evaluations;
   return sources.system || sources.entries ? take_filled(sources, site) : take_by_products(sources, site);
 }

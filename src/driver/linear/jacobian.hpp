@@ -16,6 +16,8 @@ struct JacobianSources {
   ARKLsJacTimesSetupFn times_setup = nullptr;
   SUNMatrix storage = nullptr;
   bool constant = false;  ///< fi is promised to be affine, with a Jacobian that does not vary with t
+
+  bool has_function() const { return system || entries || times; }
 };
 
 class Jacobian {
@@ -29,6 +31,11 @@ class Jacobian {
   Matrix take_by_differences(const Matrix& last);
   /// The user may have changed fi, so that it is affine after all.
   void restart() { may_be_affine_ = true; }
+  void continue_counts(const Jacobian& earlier) {
+    evaluations = earlier.evaluations;
+    products = earlier.products;
+    differences.evaluations = earlier.differences.evaluations;
+  }
 
   Differences differences;
   long evaluations = 0;

@@ -8,6 +8,8 @@ namespace {
 
 /// Up to this size, no search is cheaper than a product for each column.
 constexpr Index kSmall = 24;
+/// A row that is off by more than this share always calls for a search.
+constexpr double kWorstExcused = 1e-2;
 
 /// Symmetry saves the planner most of its work, and rounding in the products must not hide it.
 Matrix assemble(Index n, std::vector<Entry> entries, const Products& products) {
@@ -57,7 +59,8 @@ Matrix Recovery::recover(const Products& products, bool whole) {
     adopt(unite(pattern_, search_pattern(products)), n);
     entries = measure(products);
     // What a search cannot explain is noise or a kink, and another search would not explain it either.
-    tolerated_misfit_ = std::max(1.0, 4 * misfit(products, entries));
+    tolerated_misfit_ =
+        std::clamp(4 * misfit(products, entries), 1.0, kWorstExcused / products.relative_error);
   }
   measure_skipped(products, pattern_.skipped_rows, whole, entries);
   return assemble(n, std::move(entries), products);

@@ -9,7 +9,7 @@
 namespace schurstep {
 namespace {
 
-/// The user's product may itself be a difference quotient, or round differently from row to row.
+/// Rounding in one row of the user's product, in units of its terms.
 constexpr double kProductError = 64 * kEpsilon;
 
 struct DestroyMatrix {
