@@ -152,6 +152,10 @@ void System::multiply(const Vector& x, Vector& out) {
 void System::describe(PlanRequest& request) const {
   request.matrix = matrix_;
   request.mass = mass.matrix();
+  if (linearization_) {
+    request.horizon =
+        std::copysign(std::min(std::abs(request.horizon), linearization_->lifetime()), request.horizon);
+  }
 }
 
 void System::set_matrix(std::shared_ptr<const Matrix> matrix) {

@@ -37,7 +37,7 @@ class System : public Forcing {
   void multiply(const Vector& x, Vector& out);
   /// About the largest factor by which multiply() can stretch a vector.
   double norm() const { return matrix_->norm() * mass.inverse_norm(); }
-  /// Fills in the part of a request that describes A.
+  /// Fills in the part of a request that describes A, and shortens its horizon if A will not last.
   void describe(PlanRequest& request) const;
 
   /// Whether F is known to be zero, so that a step of any length is exact.

@@ -15,6 +15,7 @@ constexpr double kSpoils = 0.25;
 /// The excess stiffness at which A is taken again whatever the price, and at which a step is taken back.
 constexpr double kRenewExcess = 2;
 constexpr double kRejectExcess = 4;
+constexpr double kLifetimeSteps = 100;
 /// ARKODE's limit on convergence failures.
 constexpr int kMaxRefusals = 10;
 
@@ -24,6 +25,10 @@ Linearization::Linearization(ARKRhsFn fi, const Vector& model, const Matrix* mas
     : jacobian(fi, model), probe_(model.size()), start_(model.clone()), weights_(model.clone()) {
   set_mass(mass);
 }
+
+// Rounding in a plan acts only on the increment of one step. The Jacobian in a fast transient could not be
+// certified for the whole run, and need not be. The margin spares new plans while h grows.
+double Linearization::lifetime() const { return has_drifted_ && h_ > 0 ? kLifetimeSteps * h_ : kInfinity; }
 
 void Linearization::demand() {
   due_ = true;
@@ -44,6 +49,7 @@ std::shared_ptr<const Matrix> Linearization::renew(const JacobianSources& source
                                                    const Matrix& a) {
   promised_constant_ = sources.constant;
   start_time_ = site.t;
+  h_ = site.h;
   start_.assign(site.y);
   weights_.assign(site.weights);
   try {

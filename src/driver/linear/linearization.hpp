@@ -25,6 +25,8 @@ class Linearization {
   void demand();
   /// The user has restarted, and may have changed coefficients.
   void restart();
+  /// The length of time for which a plan must be good.
+  double lifetime() const;
   void set_mass(const Matrix* mass) { probe_.set_mass(mass); }
 
   Jacobian jacobian;
@@ -39,6 +41,7 @@ class Linearization {
   Vector start_;  // the state and weights at the start of the attempt
   Vector weights_;
   double start_time_ = 0;
+  double h_ = 0;
   Staleness staleness_;
   std::optional<double> looked_at_;  // the time that staleness_ is for
   std::optional<double> taken_at_;
