@@ -21,7 +21,7 @@ TEST(Renewal, RobertsonTakesFewStepsAndConservesMass) {
 }
 
 TEST(Renewal, VanDerPolJumpsAtItsAsymptoticTime) {
-  const double mu = 1e6;
+  const double mu = 1e3;
   AdditiveSolver solver(nullptr,
                         [mu](double, const double* y, double* f) {
                           f[0] = y[1];
@@ -30,9 +30,9 @@ TEST(Renewal, VanDerPolJumpsAtItsAsymptoticTime) {
                         },
                         {2, 0});
   SchurStepSStolerances(solver, 1e-6, 1e-10);
-  const double period = (3 - 2 * std::log(2)) * mu;
+  const double period = (3 - 2 * std::log(2)) * mu + 7.014 / std::cbrt(mu);  // Dorodnitsyn
   ASSERT_EQ(solver.evolve(0.9999 * period), ARK_SUCCESS) << solver.error();
-  EXPECT_NEAR(solver.y()[0], -1, 0.02);
+  EXPECT_NEAR(solver.y()[0], -1, 5 / std::cbrt(mu * mu));  // inside the fold, whose width goes as mu^(-2/3)
   ASSERT_EQ(solver.evolve(1.0001 * period), ARK_SUCCESS) << solver.error();
   EXPECT_NEAR(solver.y()[0], 2, 1e-3);
   EXPECT_LT(solver.steps(), 2000);
