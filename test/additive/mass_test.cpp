@@ -60,6 +60,20 @@ TEST(Mass, OfEveryStructureGivesTheExactSolution) {
   }
 }
 
+TEST(Mass, ALargeBandedPencilStaysBanded) {
+  const Index n = 1000;
+  const double angle = M_PI / (n + 1);
+  Values y(n);
+  for (Index i = 0; i < n; ++i) y[i] = std::sin(angle * static_cast<double>(i + 1));
+  Solver solver({laplacian(n), nullptr, y});
+  SchurStepSetMassMatrix(solver, make_matrix(n, tridiagonal(n, 1.0 / 6, 4.0 / 6, 1.0 / 6)).get());
+  ASSERT_EQ(solver.tolerance(1e-6).evolve(0.1), ARK_SUCCESS) << solver.error();
+  const double rate = 12 * std::pow((n + 1) * std::sin(angle / 2), 2) / (2 + std::cos(angle));
+  for (double& entry : y) entry *= std::exp(-0.1 * rate);
+  EXPECT_LT(max_difference(solver.y(), y), 1e-7);
+  EXPECT_THAT(solver.plan(), HasSubstr("RESOLVENT"));
+}
+
 int fill_mass(double, SUNMatrix m, void*, N_Vector, N_Vector, N_Vector) {
   fill(m, kSize, elements());
   return 0;

@@ -2,7 +2,10 @@
 
 #include "backend/error.hpp"
 #include "backend/linear_solver.hpp"
+#include "operator/certificate.hpp"
 #include "operator/mass/similar_operator.hpp"
+#include "operator/ranking.hpp"
+#include "operator/resolvent/resolvent_plan.hpp"
 #include "operator/schur/dense_algebra.hpp"
 
 namespace schurstep {
@@ -10,6 +13,8 @@ namespace {
 
 /// The similarity can magnify rounding by the spread of the diagonal of L, unseen by the plan's own check.
 constexpr double kWidestSpread = 1e4;
+/// Above this order, a banded pencil is not worth making dense.
+constexpr Index kLargePencil = 400;
 
 bool has_only_diagonal(const Matrix& matrix) {
   Index count = 0;
@@ -74,6 +79,17 @@ void check_room(const PlanRequest& request) {
                      bytes));
 }
 
+/// RESOLVENT solves with A - z M, and so keeps the band.
+std::optional<Plan> plan_pencil(const PlanRequest& request) {
+  const bool named = request.form == Form::resolvent;
+  if (!named && (request.form != Form::automatic || request.mass->size() <= kLargePencil))
+    return std::nullopt;
+  const std::optional<Candidate> candidate = offer_resolvent(request).candidate;
+  if (!candidate || candidate->bytes > request.memory_limit) return std::nullopt;
+  if (candidate->accuracy > (named ? refusal_limit(request) : accuracy_target(request))) return std::nullopt;
+  return build(*candidate, request);
+}
+
 Plan plan_reduced(PlanRequest request, Matrix reduced, const char* reason) {
   request.mass = nullptr;
   request.matrix = std::make_shared<Matrix>(std::move(reduced));
@@ -89,7 +105,10 @@ Plan plan_with_mass(const PlanRequest& request) {
   const Matrix& mass = *request.mass;
   if (a.nonzeros() == 0) return plan_reduced(request, a, "");
   const bool diagonal = has_only_diagonal(mass);
-  if (!diagonal) check_room(request);
+  if (!diagonal) {
+    if (std::optional<Plan> plan = plan_pencil(request)) return std::move(*plan);
+    check_room(request);
+  }
   if (std::optional<Cholesky> l = symmetric_reduction(a, mass)) {
     Plan plan =
         plan_reduced(request, congruent(a, *l),
