@@ -8,3 +8,4 @@ schurstep_add_test(compat.NoHandleCanReachArkode ${CMAKE_COMMAND} -DROOT=${PROJE
                    "-DINCLUDES=$<JOIN:$<TARGET_PROPERTY:SUNDIALS::arkode,INTERFACE_INCLUDE_DIRECTORIES>,|>"
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/check_coverage.cmake)
 
+add_subdirectory(sundials_examples)

@@ -53,6 +53,14 @@ TEST_F(Ported, RunsOnSchurstepAndIgnoresTuning) {
   EXPECT_EQ(factorizations, 1);
 }
 
+TEST_F(Ported, TheOrderPicksAMethodForFixedStepsOnly) {
+  const auto method = [&] { return printed([&](FILE* file) { ARKStepWriteButcher(mem, file); }); };
+  ARKStepSetOrder(mem, 3);
+  EXPECT_THAT(method(), HasSubstr("ERK54"));
+  ARKStepSetFixedStep(mem, 0.1);
+  EXPECT_THAT(method(), HasSubstr("ERK32ZB"));
+}
+
 TEST_F(Ported, ACallThroughAPointerActs) {
   ASSERT_EQ(set_max_step_from_c(mem, 0.01), ARK_SUCCESS);
   ASSERT_EQ(evolve(1), ARK_SUCCESS);

@@ -18,6 +18,7 @@ int ReInit(SchurStepMem mem, ARKRhsFn f, double t0, N_Vector y0);
 int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian);
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent);
 int SetOrder(SchurStepMem mem, int order);
+int SetFixedStep(SchurStepMem mem, double h);
 void SetDefaults(SchurStepMem mem);
 void SetExplicit(SchurStepMem mem);
 void SetImplicit(SchurStepMem mem);

@@ -20,6 +20,12 @@ void select_parts(SchurStepMem mem, bool with_fe, bool with_fi) {
   std::tie(system.fe_evaluations, system.fi_evaluations) = counts;
 }
 
+/// With adaptive steps an order is tuning, made for ARKStep's methods, and the default method takes far fewer
+/// steps than those of lower order.
+int apply_order(SchurStepMem mem) {
+  return SchurStepSetOrder(mem, mem->integrator.trajectory.settings.adaptive() ? 0 : ported(mem).order);
+}
+
 }  // namespace
 
 int solver_flag(int flag) {
@@ -59,7 +65,7 @@ int ReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0) {
 int ReInit(SchurStepMem mem, ARKRhsFn f, double t0, N_Vector y0) { return ReInit(mem, f, nullptr, t0, y0); }
 
 int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian) {
-  return solver_flag(guarded(mem, __func__, [&](Integrator& /*integrator*/) {
+  return solver_flag(guarded(mem, "ARKStepSetLinearSolver", [&](Integrator& /*integrator*/) {
     require(solver != nullptr, "the linear solver is NULL");
     ported(mem).has_solver = true;
     return SchurStepSetLinearSolver(mem, solver, jacobian);
@@ -67,7 +73,7 @@ int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian
 }
 
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent) {
-  return solver_flag(guarded(mem, __func__, [&](Integrator& /*integrator*/) {
+  return solver_flag(guarded(mem, "ARKStepSetMassLinearSolver", [&](Integrator& /*integrator*/) {
     require(solver != nullptr, "the linear solver is NULL");
     record_request(mem, "mass", !time_dependent, "schurstep does not support a time-dependent mass matrix");
     ported(mem).has_mass_solver = true;
@@ -77,13 +83,20 @@ int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass
 }
 
 int SetOrder(SchurStepMem mem, int order) {
-  return SchurStepSetOrder(mem, std::clamp(order, 0, tableaus().front().order()));
+  ported(mem).order = std::clamp(order, 0, tableaus().front().order());
+  return apply_order(mem);
+}
+
+int SetFixedStep(SchurStepMem mem, double h) {
+  const int flag = SchurStepSetFixedStep(mem, h);
+  return flag == ARK_SUCCESS && ported(mem).order > 0 ? apply_order(mem) : flag;
 }
 
 void SetDefaults(SchurStepMem mem) {
   Trajectory& trajectory = mem->integrator.trajectory;
   trajectory.settings = {};
   trajectory.tolerances = {};
+  ported(mem).order = 0;
 }
 
 void SetExplicit(SchurStepMem mem) { select_parts(mem, true, false); }

@@ -14,6 +14,7 @@ struct Ported {
   ARKRhsFn fe = nullptr;
   ARKRhsFn fi = nullptr;
   SUNMatrix mass = nullptr;
+  int order = 0;  ///< as asked for, or 0
   bool has_solver = false;
   bool has_mass_solver = false;
   /// The messages of the requests that were refused and not withdrawn, by topic. A program that ignores the
