@@ -37,10 +37,8 @@ void Trajectory::jump(double t, N_Vector y) {
   stage_state(t, y);
   std::swap(y_, y_new_);
   const bool was_fresh = fresh_;
-  const bool was_at_rest = at_rest_;
   start_at(t);
   fresh_ = was_fresh;
-  at_rest_ = was_at_rest;
 }
 
 void Trajectory::reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y) {
@@ -48,6 +46,8 @@ void Trajectory::reinitialize(ARKRhsFn fe, ARKRhsFn fi, double t, N_Vector y) {
   system.reinitialize(fe, fi);
   restart(t, y);
   statistics = {};
+  at_rest_ = true;
+  longest_span_ = 0;
   h_ = 0;
 }
 
@@ -85,7 +85,7 @@ void Trajectory::start_at(double t) {
   last_.reset();
   controller.reset();
   forcing_known_ = false;
-  fresh_ = at_rest_ = true;
+  fresh_ = true;
 }
 
 /// Lets the system take A again. Returns whether it changed.
@@ -127,12 +127,12 @@ const Plan& Trajectory::plan() {
 
 void Trajectory::plan_for(double target) {
   PlanRequest request;
-  system.describe(request);
   request.form = settings.form;
   request.tolerance = tolerances.accuracy(y_norm_);
   request.horizon = span_to(target);
   request.fixed_step = !settings.adaptive();
   request.memory_limit = settings.memory_limit;
+  system.describe(request);  // last: it shortens the horizon of an A that will not last
   if (engine_.serves(request, statistics)) return;
   last_.reset();
   engine_.plan(request, statistics);

@@ -115,9 +115,10 @@ class Trajectory {
   double y_norm_ = 0;
   bool forcing_known_ = false;
   bool diverged_ = false;
-  bool edited_ = false;  // y is not quite what the stepper computed
-  bool fresh_ = true;    // no step since the last start or restart
-  bool at_rest_ = true;  // y has not moved since then
+  bool edited_ = false;      // y is not quite what the stepper computed
+  bool fresh_ = true;        // no step since the last start or restart
+  bool at_rest_ = true;      // y has never moved
+  double longest_span_ = 0;  // of the runs between restarts
   std::optional<LastStep> last_;
 };
 

@@ -123,6 +123,7 @@ void Trajectory::refresh_forcing() {
 
 double Trajectory::choose_step(double target) {
   const double span = span_to(target);
+  longest_span_ = std::max(longest_span_, std::abs(span));
   double size = std::abs(h_);
   if (fresh_ && settings.initial_step != 0) {
     size = std::abs(settings.initial_step);
@@ -135,7 +136,8 @@ double Trajectory::choose_step(double target) {
       size = std::abs(estimate_first_step(system, time(), y_, forcing_, weights_, reach, scratch_));
     }
     // A step longer than the whole run gains nothing, and could overflow or leave the domain of F.
-    size = std::min(size, std::abs(span) / (at_rest_ && !system.unforced() ? kStepsAtRest : 1));
+    size = std::min(size, std::abs(span));
+    if (at_rest_ && !system.unforced()) size = std::min(size, longest_span_ / kStepsAtRest);
   }
   return std::copysign(std::clamp(size, settings.min_step, settings.max_step), span);
 }

@@ -168,6 +168,18 @@ TEST(Reset, UsesNothingOldButTheFactorisation) {
   EXPECT_EQ(solver.count(SchurStepGetNumFactorizations), 1);
 }
 
+TEST(Reset, AfterEveryStepStillLetsTheRunEnd) {
+  for (const double y0 : {0.0, 1.0}) {
+    Solver solver(scalar(
+        -1, [](double, double) { return 0; }, y0));
+    for (int step = 0; step < 40 && solver.t < 1 - 1e-12; ++step) {
+      ASSERT_EQ(solver.evolve(1, ARK_ONE_STEP), ARK_SUCCESS);
+      SchurStepReset(solver, solver.t, solver.vector());
+    }
+    EXPECT_NEAR(solver.t, 1, 1e-12);
+  }
+}
+
 TEST(Reset, MayTurnTimeRound) {
   Solver solver(decay());
   ASSERT_EQ(solver.evolve(1), ARK_SUCCESS);
