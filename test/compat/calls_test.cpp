@@ -104,7 +104,7 @@ TEST_F(Ported, AnOutputAtTheStopTimeHasTheFlagsOfThisVersionOfArkode) {
 }
 
 TEST_F(Ported, SolverCallsReturnArklsFlags) {
-  EXPECT_EQ(ARKStepSetJacFn(nullptr, nullptr), ARKLS_MEM_NULL);
+  EXPECT_EQ(ARKStepSetJacFn(nullptr, nullptr), SCHURSTEP_SINCE(7, 1, 0) ? ARK_MEM_NULL : ARKLS_MEM_NULL);
   EXPECT_EQ(ARKStepSetJacFn(mem, nullptr), ARKLS_LMEM_NULL);
   EXPECT_EQ(ARKStepSetMassFn(mem, nullptr), ARKLS_MASSMEM_NULL);
   EXPECT_EQ(ARKStepSetLinearSolver(mem, nullptr, matrix.get()), ARKLS_ILL_INPUT);

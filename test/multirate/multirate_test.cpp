@@ -162,7 +162,8 @@ TEST(Forcing, TheFullRightHandSideIncludesA) {
 #if SCHURSTEP_SINCE(7, 2, 0)
 TEST(InnerStepper, ServesTheHTolController) {
   Solver fast({fast_matrix(), nullptr, exact(0)});
-  Multirate outer(fast.tolerance(1e-7));
+  SchurStepSStolerances(fast, 1e-3, 1e-7);
+  Multirate outer(fast);
   using Controller = Owned<SUNAdaptController, SUNAdaptController_Destroy>;
   const Controller for_step(SUNAdaptController_I(context()));
   const Controller for_tolerance(SUNAdaptController_I(context()));
@@ -171,7 +172,7 @@ TEST(InnerStepper, ServesTheHTolController) {
   ASSERT_EQ(ARKodeSetAdaptController(outer.mem, both.get()), ARK_SUCCESS);
   ASSERT_GE(outer.run(0), 0);
   EXPECT_LT(outer.error(), 1e-6);
-  EXPECT_NE(SchurStepMem(fast)->integrator.trajectory.tolerances.relative(), 1e-7);
+  EXPECT_LE(SchurStepMem(fast)->integrator.trajectory.tolerances.relative(), 1e-7);
 }
 
 /// The error of a splitting method of `order`, or of ForcingStep for order 0, with both parts on schurstep.

@@ -1,6 +1,7 @@
 // The Jacobian of fi, from the best source that the user has given.
 #pragma once
 
+#include <arkode/arkode.h>
 #include <arkode/arkode_ls.h>
 
 #include "driver/linear/differences.hpp"

@@ -1,6 +1,7 @@
 // The constant mass matrix: where it comes from, and its factors.
 #pragma once
 
+#include <arkode/arkode.h>
 #include <arkode/arkode_ls.h>
 
 #include "backend/linear_solver.hpp"
