@@ -74,6 +74,6 @@ schurstep_compare_example(${c}_onewaycouple_mri.c 1e-6 1e-10 10 FILES ark_oneway
 schurstep_compare_example(${c}_reaction_diffusion_mri.c 1e-6 1e-10 10 FILES heat1D.txt)
 schurstep_compare_example(${c}_twowaycouple_mri.c 1e-6 1e-10 10 FILES ark_twowaycouple_mri_solution.txt)
 
-foreach(name KrylovDemo_prec heat1D_adapt brusselator1D_imexmri reaction_diffusion_mri)
+foreach(name heat1D_adapt brusselator1D_imexmri reaction_diffusion_mri)
   set_tests_properties(compat.ark_${name} PROPERTIES DISABLED ON)
 endforeach()
