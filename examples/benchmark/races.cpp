@@ -2,6 +2,8 @@
 //
 // needs: schurstep_race
 // ctest: --quick
+// ctest: --quick --races allencahn3d --solvers
+// cvode3-gmres,cvode-gmres-adi,arkstep4-explicit,arkstep5-dirk-cg
 #include <unistd.h>
 
 #include <algorithm>

@@ -24,13 +24,13 @@ const Run& Ladder::at(int rung, double time_limit) {
 }
 
 void Ladder::search(double time_limit) {
-  int rung = kLoosest;
+  int rung = kFirst;
   while (rung < kLast && !arrives(at(rung, time_limit)) && runs_[rung].end != Run::End::late) {
     // The error falls about as the tolerance does, so rungs that are far from the goal are skipped.
     const double rungs_to_go = runs_[rung].finished() ? 2 * std::log10(runs_[rung].error / kGoal) : 1;
     rung = std::min(kLast, rung + static_cast<int>(std::clamp(std::round(rungs_to_go), 1.0, 6.0)));
   }
-  // A skip may have gone too far.
+  // The first rung or a skip may have been too tight.
   while (rung > kLoosest && arrives(at(rung - 1, time_limit))) --rung;
   result_ = rung;
   if (!arrives(at(rung, time_limit))) return;

@@ -40,7 +40,8 @@ class Ladder {
  private:
   static constexpr int kLoosest = 6;
   static constexpr int kTightest = 20;
-  static constexpr int kLast = 26;  ///< of the search; near rounding
+  static constexpr int kFirst = 10;  ///< of the search, which goes either way from there
+  static constexpr int kLast = 26;   ///< of the search; near rounding
 
   static bool arrives(const Run& run) { return run.finished() && run.error <= kGoal; }
   const Run& at(int rung, double time_limit);

@@ -125,12 +125,13 @@ class Cvode : public Peer {
 
 class ArkStep : public Peer {
  public:
-  ArkStep(int order, const std::string& linear, double tolerance, TimedForcing& timed, N_Vector y0,
+  ArkStep(int order, bool dirk, const std::string& linear, double tolerance, TimedForcing& timed, N_Vector y0,
           const Context& context)
-      : Peer(linear, false, timed, y0, context) {
-    const bool imex = linear_.solver != nullptr;
-    memory_ = {ARKStepCreate(imex ? forcing : whole, imex ? product : nullptr, 0, y0, context.get()),
-               [](void* memory) { ARKStepFree(&memory); }};
+      : Peer(linear, dirk, timed, y0, context) {
+    const bool imex = linear_.solver && !dirk;
+    const ARKRhsFn fe = imex ? forcing : dirk ? nullptr : whole;
+    const ARKRhsFn fi = imex ? product : dirk ? whole : nullptr;
+    memory_ = {ARKStepCreate(fe, fi, 0, y0, context.get()), [](void* memory) { ARKStepFree(&memory); }};
     void* memory = memory_.get();
 #if SUNDIALS_VERSION_MAJOR < 7
     check(ARKStepSetErrFile(memory, nullptr));
@@ -140,14 +141,14 @@ class ArkStep : public Peer {
     check(ARKStepSetMaxNumSteps(memory, -1));
     check(ARKStepSetMaxErrTestFails(memory, 20));
     check(ARKStepSetOrder(memory, order));
-    if (!imex) return;
+    if (!fi) return;
     check(ARKStepSetLinearSolver(memory, linear_.solver.get(), linear_.matrix.get()));
-    check(linear_.matrix ? ARKStepSetJacFn(memory, jacobian) : ARKStepSetJacTimes(memory, nullptr, times));
+    check(linear_.matrix ? ARKStepSetJacFn(memory, jacobian) : ARKStepSetJacTimes(memory, take_slope, times));
     if (linear_.preconditioned) check(ARKStepSetPreconditioner(memory, factor_lines, solve_lines));
-    check(ARKStepSetLinear(memory, 0));
+    if (imex) check(ARKStepSetLinear(memory, 0));
     check(ARKStepSetDeduceImplicitRhs(memory, SUNTRUE));
-    // A direct solve gains nothing from a good first guess.
-    if (!linear_.matrix) check(ARKStepSetPredictorMethod(memory, 1));
+    // A direct solve of a linear system gains nothing from a good first guess.
+    if (dirk || !linear_.matrix) check(ARKStepSetPredictorMethod(memory, 1));
   }
 
   /// It stops at each output, as its interpolant has a lower order than its steps.
@@ -171,7 +172,9 @@ std::unique_ptr<Solver> make_peer(const std::string& name, double tolerance, Tim
       return std::make_unique<Cvode>(order, linear, tolerance, forcing, y0.get(), context);
     }
     if (integrator == "arkstep" + digit && order > 2) {
-      return std::make_unique<ArkStep>(order, linear, tolerance, forcing, y0.get(), context);
+      const bool dirk = linear.rfind("dirk-", 0) == 0 && linear != "dirk-explicit";
+      return std::make_unique<ArkStep>(order, dirk, linear.substr(dirk ? 5 : 0), tolerance, forcing, y0.get(),
+                                       context);
     }
   }
   throw UsageError("there is no solver '" + name + "'");

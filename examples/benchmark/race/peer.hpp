@@ -8,6 +8,7 @@ namespace race {
 /// `name` is INTEGRATOR-LINEAR, such as cvode-band or arkstep5-gmres-adi.
 ///   INTEGRATOR  cvode: BDF, with the analytic Jacobian; a digit after it bounds the order.
 ///               arkstepP: the IMEX pair of order P, with A y implicit and declared linear.
+///               arkstepP-dirk: the fully implicit method of order P.
 ///   LINEAR      one of make_linear_solver's; or for ARKStep "explicit", which treats everything so.
 /// Throws UsageError for any other name.
 std::unique_ptr<Solver> make_peer(const std::string& name, double tolerance, TimedForcing& forcing,

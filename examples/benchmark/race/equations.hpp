@@ -1,0 +1,46 @@
+// What the equations of the races are written with.
+#pragma once
+
+#include <cmath>
+
+#include "benchmark/race/problem.hpp"
+
+namespace race {
+
+constexpr double kPi = M_PI;
+
+inline double square(double x) { return x * x; }
+
+template <class Function>
+Values tabulate(long n, Function value) {
+  Values values(n);
+  for (long i = 0; i < n; ++i) values[i] = value(i);
+  return values;
+}
+
+/// F = r(y) at each point, and its derivative.
+template <class Rate, class Slope>
+void set_reaction(Problem& problem, Rate rate, Slope slope) {
+  const auto at_each_point = [n = problem.size()](auto function) {
+    return [n, function](double /*t*/, const double* y, double* out) {
+#ifdef _OPENMP
+#pragma omp parallel for if (n > 20000)
+#endif
+      for (long i = 0; i < n; ++i) out[i] = function(y[i]);
+    };
+  };
+  problem.forcing = at_each_point(rate);
+  problem.slope = at_each_point(slope);
+}
+
+inline void set_bistable_reaction(Problem& problem) {
+  set_reaction(
+      problem, [](double u) { return u - u * u * u; }, [](double u) { return 1 - 3 * u * u; });
+}
+
+/// The equations on grids, with `m` points along each axis.
+Problem allencahn2d(long m, const Context& context);
+Problem allencahn3d(long m, const Context& context);
+Problem advection2d(long m, const Context& context);
+
+}  // namespace race
