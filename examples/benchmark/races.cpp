@@ -2,8 +2,7 @@
 //
 // needs: schurstep_race
 // ctest: --quick
-// ctest: --quick --races allencahn3d --solvers
-// cvode3-gmres,cvode-gmres-adi,arkstep4-explicit,arkstep5-dirk-cg
+// ctest: --quick --races allencahn3d --solvers cvode3-gmres,arkstep4-explicit,arkstep5-dirk-cg
 #include <unistd.h>
 
 #include <algorithm>
@@ -113,7 +112,7 @@ void measure(example::Options& options) {
   const Rules rules(options);
   const Context context = example::make_context();
   const double slowdown = sundials_slowdown(context);
-  const bool optimised = slowdown < 4;  // about 1 at -O3, 2 at -O2 and 10 at -O0
+  const bool optimised = slowdown < 3;  // 1 at -O3; up to 2 if it is not vectorised; 4 to 7 at -O0
   std::printf("SUNDIALS %s seems to be built %s optimisation: N_VLinearSum takes %.1f times a plain loop.\n",
               SUNDIALS_VERSION, optimised ? "with" : "WITHOUT", slowdown);
 

@@ -176,7 +176,7 @@ Problem chebyshev(long n, const Context& context) {
   });
   Problem problem = Manufactured{v, av, 2, 3}.problem();
   problem.set_dense(a, false, context);
-  problem.peers = "cvode-lu,arkstep4-lu";
+  problem.peers = "cvode-lu,arkstep5-lu";
   return problem;
 }
 
