@@ -1,6 +1,7 @@
 // The poles, the kernels and the operator, against plain evaluations in long double.
 #include <gtest/gtest.h>
 
+#include "../modal/allocations.hpp"
 #include "../modal/reference.hpp"
 #include "bands.hpp"
 #include "operator/resolvent/resolvent_operator.hpp"
@@ -68,6 +69,47 @@ TEST(ResolventOperator, ServesEverySchedule) {
       }
     }
   }
+}
+
+TEST(ResolventOperator, GivesTheSameRowsWhenItMustFactorAgainToSaveMemory) {
+  for (const Index width : {1, 3}) {
+    const Matrix a(30, random_band(30, width));
+    Stepper roomy(make_operator(a, best_isa()), a.size());
+    Stepper tight(make_operator(a, best_isa(), 0), a.size());
+    for (Stepper* stepper : {&roomy, &tight}) {
+      stepper->load_start();
+      stepper->step(0.4);
+    }
+    for (Index r = 0; r < length(roomy.rows); ++r) {
+      EXPECT_LT(modal_test::distance(tight.rows[r], modal_test::widen(roomy.rows[r])), 1e-13) << r;
+    }
+  }
+}
+
+TEST(ResolventOperator, AdvancesToItsStateRowAndAllocatesNothing) {
+  for (const Index width : {1, 2}) {
+    const Matrix a(25, shuffled(random_band(25, width), 25));
+    Stepper stepper(make_operator(a, best_isa()), a.size());
+    const long before = modal_test::allocations();
+    stepper.load_start();
+    stepper.step(0.2);
+    stepper.op->interpolate(0.6, stepper.out);
+    stepper.op->advance();
+    stepper.op->load(1, {&stepper.slots[1], 1});
+    EXPECT_EQ(stepper.op->preferred_step(0.3), 0.3);
+    EXPECT_EQ(modal_test::allocations(), before);
+    stepper.slots[0].assign(stepper.rows[stepper.schedule.state_row]);
+    EXPECT_LT(stepper.step_error(a, 0.3), kRowError);
+  }
+}
+
+TEST(ResolventOperator, CountsOnlyTheModesThatStillLive) {
+  const Matrix a(50, test::laplacian(50));
+  Stepper stepper(make_operator(a, best_isa()), a.size());
+  stepper.load_start();
+  stepper.step(1);
+  EXPECT_EQ(stepper.op->live_rate(0), a.norm());
+  EXPECT_NEAR(std::exp(-0.5 * stepper.op->live_rate(0.5)), kEpsilon, kEpsilon / 2);
 }
 
 }  // namespace

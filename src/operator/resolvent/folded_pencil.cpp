@@ -20,6 +20,15 @@ void add_band_product(const double* band, Index width, Index count, double facto
   }
 }
 
+/// FoldedPencil::unfold for the rows from 1 on, in the user's own order.
+void split_pairs(const double* __restrict base, double* __restrict folded, Index rows, double* __restrict top,
+                 double* __restrict bottom) {
+  for (Index j = 1; j < rows; ++j) {
+    top[j] = base[2 * j] + std::exchange(folded[2 * j], 0);
+    bottom[-j] = base[2 * j + 1] + std::exchange(folded[2 * j + 1], 0);
+  }
+}
+
 }  // namespace
 
 FoldedPencil::FoldedPencil(const Pencil& pencil)
@@ -66,18 +75,16 @@ void FoldedPencil::fold(Isa isa, const double* x, double* folded) const {
   gather(2 * plain_rows, 2 * (rows() + width_));
 }
 
-void FoldedPencil::unfold(Isa isa, const double* base, const double* folded, double* x) const {
+void FoldedPencil::unfold(Isa isa, const double* base, double* folded, double* x) const {
   const auto scatter = [&](Index first, Index last) {
     for (Index entry = first; entry < last; ++entry) {
       if (exists(position(entry))) x[ordering_.unknown_at(position(entry))] = base[entry] + folded[entry];
+      folded[entry] = 0;
     }
   };
   const Index plain_rows = ordering_.unknowns.empty() ? std::max<Index>(middle_, 1) : 1;
   scatter(0, 2);
-  vectorised(isa, [base, folded, x, plain_rows, last = position(1)](auto /*lanes*/) {
-    for (Index j = 1; j < plain_rows; ++j) x[j] = base[2 * j] + folded[2 * j];
-    for (Index j = 1; j < plain_rows; ++j) x[last - j] = base[2 * j + 1] + folded[2 * j + 1];
-  });
+  vectorised(isa, [&](auto /*lanes*/) { split_pairs(base, folded, plain_rows, x, x + position(1)); });
   scatter(2 * plain_rows, 2 * rows());
 }
 

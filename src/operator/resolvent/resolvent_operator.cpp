@@ -155,7 +155,6 @@ class ResolventOperator final : public Operator {
 
   /// The rows of `batches`, with each phi_k(c h B) replaced by theta^k phi_k(theta c h B).
   void compute(const std::vector<Batch>& batches, double theta, Span<Vector> rows) {
-    for (Index r = 0; r < rows.size(); ++r) std::fill(increments_[r].begin(), increments_[r].end(), 0.0);
     for (const Batch& batch : batches) {
       for (Index s = 0; s < length(batch.sums); ++s) {
         PhiSum& sum = sums_[s] = batch.sums[s];
@@ -212,7 +211,7 @@ class ResolventOperator final : public Operator {
   Array state_;                    // the last state row, in the user's coordinates
   Array y_;                        // folded, as are all below; zero if the schedule starts from zero
   std::vector<Array> slots_;       // times m; slot 1 has A y added
-  std::vector<Array> increments_;  // one for each row of a level
+  std::vector<Array> increments_;  // one for each row of a level; zero between calls
   Array scratch_;
 
   std::vector<std::vector<Batch>> levels_;

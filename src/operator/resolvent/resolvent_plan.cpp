@@ -53,9 +53,9 @@ Footprint estimate_footprint(const PlanRequest& request, const Pencil& pencil, c
 
   // Seconds for each unknown and group of poles, fitted to measurements.
   const bool tridiagonal = sweeps.factor_entries == 1;
-  const double solve = tridiagonal ? 1.7e-9 : 1.5e-9 + 1.3e-9 * width;
-  const double factor = tridiagonal ? 1.3e-9 : 5e-9 + 0.6e-9 * width * width;
-  const double step = n * (groups * (kRows * solve + (all ? kNodes : kRows) * factor) + 6e-9 * width);
+  const double solve = tridiagonal ? 2.6e-9 : 1.9e-9 + 1.7e-9 * width;
+  const double factor = tridiagonal ? 1.4e-9 : 7e-9 + 0.65e-9 * width * width;
+  const double step = n * (groups * (kRows * solve + (all ? kNodes : kRows) * factor) + 6e-9 + 3e-9 * width);
   return {fixed + kept * each, room, all, step + 3e-6};
 }
 

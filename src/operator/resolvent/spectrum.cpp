@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <queue>
 
 #include "backend/denormals.hpp"
 #include "backend/error.hpp"
@@ -34,14 +35,26 @@ class Symmetriser {
   double spread = 1;
 
  private:
+  /// A weight that an edge proposes for an unknown.
+  struct Proposal {
+    double strength;
+    Index unknown;
+    long double weight;
+
+    bool operator<(const Proposal& other) const { return strength < other.strength; }
+  };
+
+  /// Takes the strongest edges first: a small entry may be what was left of a sum, and have few good digits.
   void walk_component(Index root) {
-    queue_.assign(1, root);
-    weights_[root] = 1;
+    proposals_.push({1, root, 1});
     double least = kInfinity;
     double most = 0;
-    for (Index k = 0; k < length(queue_) && objection.empty(); ++k) {
-      const Index i = queue_[k];
-      const double diagonal = static_cast<double>(weights_[i]) * pencil_.m.diagonal(i);
+    while (!proposals_.empty() && objection.empty()) {
+      const auto [strength, i, weight] = proposals_.top();
+      proposals_.pop();
+      if (weights_[i] != 0) continue;
+      weights_[i] = weight;
+      const double diagonal = static_cast<double>(weight) * pencil_.m.diagonal(i);
       least = std::min(least, diagonal);
       most = std::max(most, diagonal);
       spread = std::max(spread, most / least);
@@ -50,21 +63,23 @@ class Symmetriser {
             format("A is far from normal: only a scaling by over %g makes it symmetric", kWorstCondition);
       }
       for (const Band* band : {&pencil_.a, &pencil_.m}) {
-        for (int offset = -band->width(); offset <= band->width(); ++offset) follow(*band, i, offset);
+        const double own = band->diagonal(i);
+        for (int offset = -band->width(); offset <= band->width(); ++offset) follow(*band, i, offset, own);
       }
     }
   }
 
-  void follow(const Band& band, Index i, int offset) {
+  void follow(const Band& band, Index i, int offset, double diagonal) {
     const Index j = i + offset;
-    if (offset == 0 || band(i, offset) == 0 || !coupled_[j] || !objection.empty()) return;
+    const double entry = band(i, offset);
+    if (offset == 0 || entry == 0 || !coupled_[j] || !objection.empty()) return;
     const double back = band(j, -offset);
-    if (back == 0 || (back > 0) != (band(i, offset) > 0)) return object(i, j, "differ in sign");
-    const long double weight = weights_[i] * band(i, offset) / back;
+    if (back == 0 || (back > 0) != (entry > 0)) return object(i, j, "differ in sign");
+    const double strength = std::min(1.0, std::abs(entry / diagonal));
+    const long double weight = weights_[i] * entry / back;
     if (weights_[j] == 0) {
-      weights_[j] = weight;
-      queue_.push_back(j);
-    } else if (std::abs(weight - weights_[j]) > slack_ * weight) {
+      proposals_.push({strength, j, weight});
+    } else if (strength * std::abs(weight - weights_[j]) > slack_ * std::min(weight, weights_[j])) {
       object(i, j, "stay unequal when the rows are scaled to make the others symmetric");
     }
   }
@@ -79,7 +94,7 @@ class Symmetriser {
   const Pencil& pencil_;
   std::vector<long double> weights_;  // zero until reached
   std::vector<bool> coupled_;
-  std::vector<Index> queue_;
+  std::priority_queue<Proposal> proposals_;
   double slack_;
 };
 

@@ -10,7 +10,7 @@
 namespace schurstep {
 namespace {
 
-/// A row of the factorisation waits some 35 cycles for its division and keeps the processor busy for 8.
+/// A row of the factorisation waits some 33 cycles for its division and keeps the processor busy for 8.
 constexpr int kFactorings = 4;
 /// A row of a solve waits 20 and is busy for 10.
 constexpr int kSolvings = 2;
@@ -70,7 +70,7 @@ void solve_rows(const FoldedPencil& pencil, const double* const* given, const So
     for (int k = 0; k < Inputs; ++k) chains[job].weights[k] = Number::from(jobs[job].weights[k]);
   }
 
-  for (Index i = 0; i <= middle; ++i) {
+  const auto advance = [&](Index i, bool meets) {
     const auto l = repeat_pair<Width>(lower + 2 * i);
     std::array<typename Number::Pack, Inputs> values;
 #pragma GCC unroll 5
@@ -80,11 +80,13 @@ void solve_rows(const FoldedPencil& pencil, const double* const* given, const So
       Number right = chain.weights[0] * values[0];
 #pragma GCC unroll 5
       for (int k = 1; k < Inputs; ++k) right = right + chain.weights[k] * values[k];
-      if (__builtin_expect(i == middle, 0)) right = right + (chain.last * l).mirrored();
+      if (meets) right = right + (chain.last * l).mirrored();
       chain.last = Number::load(chain.factors, i) * (right + chain.last * l);
       chain.last.store(chain.work, i);
     }
-  }
+  };
+  for (Index i = 0; i < middle; ++i) advance(i, false);
+  advance(middle, true);
 #pragma GCC unroll 2
   for (Chain& chain : chains) add_to_pair(chain.out + 2 * middle, chain.last.re);
   for (Index i = middle - 1; i >= 0; --i) {
