@@ -20,6 +20,13 @@ constexpr Index length(const Container& container) {
   return static_cast<Index>(container.size());
 }
 
+/// A block of this many bytes is sure to span a whole huge page.
+inline constexpr std::size_t kHugeBlock = std::size_t{1} << 22;
+
+/// Asks the system to back a block of kHugeBlock bytes or more with huge pages. First touching a block page
+/// by page can cost more than all the work that is then done in it.
+void advise_huge_pages(void* block, std::size_t bytes);
+
 /// Allocates on cache-line boundaries, which suits every SIMD width and FFTW.
 template <class T>
 struct AlignedAllocator {
@@ -29,7 +36,11 @@ struct AlignedAllocator {
   AlignedAllocator() = default;
   template <class U>
   explicit AlignedAllocator(const AlignedAllocator<U>& /*other*/) {}
-  T* allocate(std::size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), kAlignment)); }
+  T* allocate(std::size_t count) {
+    void* block = ::operator new(count * sizeof(T), kAlignment);
+    if (count * sizeof(T) >= kHugeBlock) advise_huge_pages(block, count * sizeof(T));
+    return static_cast<T*>(block);
+  }
   void deallocate(T* block, std::size_t /*count*/) { ::operator delete(block, kAlignment); }
   bool operator==(const AlignedAllocator& /*other*/) const { return true; }
   bool operator!=(const AlignedAllocator& /*other*/) const { return false; }

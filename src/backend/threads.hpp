@@ -1,6 +1,8 @@
 // Parallel loops by OpenMP, or plain loops without it.
 #pragma once
 
+#include <algorithm>
+
 #include "backend/memory.hpp"
 
 #ifdef SCHURSTEP_WITH_OPENMP
@@ -30,6 +32,20 @@ void parallel_for([[maybe_unused]] int threads, Index jobs, const Body& body) {
   }
 #endif
   for (Index job = 0; job < jobs; ++job) body(job, 0);
+}
+
+/// As many threads as are available, and have at least `least_each` of the work.
+inline int threads_for(Index work, Index least_each) {
+  if (work < 2 * least_each) return 1;
+  return static_cast<int>(std::min<Index>(available_threads(), work / least_each));
+}
+
+/// Cuts [0, count) into one range for each thread, and calls body(first, end, thread) like parallel_for().
+template <class Body>
+void parallel_ranges(int threads, Index count, const Body& body) {
+  parallel_for(threads, threads, [&](Index part, int thread) {
+    body(count * part / threads, count * (part + 1) / threads, thread);
+  });
 }
 
 }  // namespace schurstep

@@ -11,6 +11,7 @@
 #include "operator/ranking.hpp"
 #include "operator/resolvent/resolvent_plan.hpp"
 #include "operator/schur/dense_offers.hpp"
+#include "operator/schur/mirror.hpp"
 
 namespace schurstep {
 namespace {
@@ -28,6 +29,7 @@ Ranking survey(const PlanRequest& request) {
   if (settled && !forms.empty()) return forms;
   forms.add("SCHUR", offer_schur(request));
   if (n <= kSmallOrder && !forms.empty()) return forms;
+  if (request.matrix->is_dense()) forms.add("SCHUR in halves", offer_mirror(request));
   forms.add("GRID", offer_grid(request));
   forms.add("RESOLVENT", offer_resolvent(request));
   if (n <= kAlwaysFactored && !forms.empty()) return forms;

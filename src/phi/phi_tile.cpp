@@ -137,6 +137,39 @@ void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first
   });
 }
 
+void to_seeds(Isa isa, double scale, const Tile<double>& z, const PhiTile<double>& phi, Tile<double>& seeds) {
+  vectorised(isa, [&, scale](auto lanes) {
+    using L = decltype(lanes);
+    for (Index i = 0; i < kTileSize; i += L::kWidth) {
+      const auto far = exceeds(L::load(&z.parts[i]) * scale, kPhiSeriesRadius);
+      L::store(&seeds.parts[i], select(far, L::load(&phi[0].parts[i]), L::load(&phi.back().parts[i])));
+    }
+  });
+}
+
+void from_seeds(Isa isa, double scale, const Tile<double>& z, const Tile<double>& seeds,
+                PhiTile<double>& phi) {
+  vectorised(isa, [&, scale](auto lanes) {
+    using L = decltype(lanes);
+    using Pack = typename L::Pack;
+    for (Index i = 0; i < kTileSize; i += L::kWidth) {
+      const Pack argument = L::load(&z.parts[i]) * scale;
+      const auto far = exceeds(argument, kPhiSeriesRadius);
+      const Pack small = select(far, Pack{}, argument);
+      const Pack inverse = 1 / select(far, argument, Pack{} + 1.0);
+      std::array<Pack, kPhiCount> down;
+      Pack up = down.back() = L::load(&seeds.parts[i]);
+#pragma GCC unroll 8
+      for (int k = kPhiCount - 1; k > 0; --k) down[k - 1] = small * down[k] + kInverseFactorial[k - 1];
+#pragma GCC unroll 8
+      for (int k = 0; k < kPhiCount; ++k) {
+        L::store(&phi[k].parts[i], select(far, up, down[k]));
+        up = (up - kInverseFactorial[k]) * inverse;
+      }
+    }
+  });
+}
+
 template void phi_functions(Isa, double, const Tile<double>&, Index, PhiTile<double>&);
 template void phi_functions(Isa, double, const Tile<Complex>&, Index, PhiTile<Complex>&);
 template void add_arguments(Isa, const PhiAddition&, const PhiTile<double>&, const PhiTile<double>&, double,

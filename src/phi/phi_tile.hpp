@@ -42,4 +42,10 @@ template <class T>
 void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first, const PhiTile<T>& second,
                    double scale, const Tile<T>& z, Index count, PhiTile<T>& out);
 
+/// One number for each real argument from which a recurrence recovers all the orders: phi_0 beyond the radius
+/// of the series, and the highest order within it.
+void to_seeds(Isa isa, double scale, const Tile<double>& z, const PhiTile<double>& phi, Tile<double>& seeds);
+void from_seeds(Isa isa, double scale, const Tile<double>& z, const Tile<double>& seeds,
+                PhiTile<double>& phi);
+
 }  // namespace schurstep

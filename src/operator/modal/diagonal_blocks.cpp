@@ -4,12 +4,16 @@
 #include <cmath>
 
 #include "backend/denormals.hpp"
+#include "backend/threads.hpp"
 #include "operator/modal/blocks.hpp"
+#include "operator/modal/phi_table.hpp"
 #include "phi/packs.hpp"
-#include "phi/phi_tile.hpp"
 
 namespace schurstep {
 namespace {
+
+/// Some 15 microseconds of a sweep, which is several times what it takes to wake a thread.
+constexpr Index kModesPerThread = 8192;
 
 /// Computes rows over a few packs of consecutive modes, which stay in registers from the slots to the result.
 template <class L, class T>
@@ -72,63 +76,41 @@ template <class T>
 class DiagonalBlocks final : public Blocks {
  public:
   DiagonalBlocks(const std::vector<T>& eigenvalues, Index offset, Isa isa)
-      : isa_(isa),
-        offset_(offset),
-        size_(length(eigenvalues)),
-        eigenvalues_((size_ + kTileSize - 1) / kTileSize) {
-    for (Index i = 0; i < size_; ++i) eigenvalues_[i / kTileSize].set(i % kTileSize, eigenvalues[i]);
-  }
+      : isa_(isa), offset_(offset), size_(length(eigenvalues)), table_(eigenvalues, isa) {}
 
   void prepare(const Program& program) override {
     program_ = &program;
     h_ = std::numeric_limits<double>::quiet_NaN();
-    table_.resize(eigenvalues_.size() * program.nodes.size());
-    additions_.clear();
-    for (const Node& node : program.nodes) {
-      if (node.first < 0) continue;
-      additions_.emplace_back(program.nodes[node.first].fraction, program.nodes[node.second].fraction);
-    }
+    threads_ = threads_for(size_, kModesPerThread);
+    table_.prepare(program, threads_);
   }
 
   void set_step(double h) override {
     if (h == h_) return;
     h_ = h;
-    const FlushDenormals flush;
-    for (Index tile = 0; tile < length(eigenvalues_); ++tile) {
-      PhiTile<T>* const table = table_of(tile);
-      PhiTile<T>* out = table;
-      const PhiAddition* addition = additions_.data();
-      for (const Node& node : program_->nodes) {
-        if (node.first < 0) {
-          phi_functions(isa_, node.fraction * h, eigenvalues_[tile], count_in(tile), *out++);
-        } else {
-          add_arguments(isa_, *addition++, table[node.first], table[node.second], node.fraction * h,
-                        eigenvalues_[tile], count_in(tile), *out++);
-        }
-      }
-    }
+    for_tiles([&](Index tile, int thread) { table_.compute(tile, h, thread); });
   }
 
   void evaluate(int first_row, Slots slots, Span<double* const> rows) override {
-    const FlushDenormals flush;
-    for (Index tile = 0; tile < length(eigenvalues_); ++tile) {
-      sweep(tile, table_of(tile), &program_->rows[first_row], slots, rows);
-    }
+    const Span<const Recipe> recipes{&program_->rows[first_row], rows.size()};
+    const Span<const int> nodes = table_.nodes_of(recipes);
+    for_tiles([&](Index tile, int thread) {
+      sweep(tile, table_.read(tile, h_, nodes, thread), recipes.data(), slots, rows);
+    });
   }
 
   void interpolate(Slots slots, double* out) override {
-    const FlushDenormals flush;
-    for (Index tile = 0; tile < length(eigenvalues_); ++tile) {
-      phi_functions(isa_, program_->dense.fraction * h_, eigenvalues_[tile], count_in(tile), dense_table_);
-      sweep(tile, &dense_table_, &program_->dense, slots, {&out, 1});
-    }
+    for_tiles([&](Index tile, int thread) {
+      sweep(tile, table_.off_table(tile, program_->dense.fraction * h_, thread), &program_->dense, slots,
+            {&out, 1});
+    });
   }
 
   double live_rate(double theta, Slots slots, double noise) const override {
     double fastest = 0;  // squared
     double rate = 0;
     const auto visit = [&](Index i) {
-      const T eigenvalue = eigenvalues_[i / kTileSize].get(i % kTileSize);
+      const T eigenvalue = table_.eigenvalue(i);
       if (std::norm(eigenvalue) < fastest || !is_live(i, h_ * eigenvalue, theta, slots, noise)) return;
       fastest = std::norm(eigenvalue);
       rate = std::max(rate, std::abs(eigenvalue));
@@ -140,13 +122,19 @@ class DiagonalBlocks final : public Blocks {
   }
 
  private:
-  PhiTile<T>* table_of(Index tile) { return &table_[tile * program_->nodes.size()]; }
-  Index count_in(Index tile) const { return std::min(kTileSize, size_ - tile * kTileSize); }
+  template <class Action>
+  void for_tiles(const Action& action) const {
+    const int threads = threads_ > 1 ? std::min(threads_, available_threads()) : 1;
+    parallel_ranges(threads, table_.tiles(), [&](Index first, Index end, int thread) {
+      const FlushDenormals flush;
+      for (Index tile = first; tile < end; ++tile) action(tile, thread);
+    });
+  }
 
   void sweep(Index tile, const PhiTile<T>* table, const Recipe* recipes, Slots slots,
              Span<double* const> rows) const {
-    vectorised(isa_, [=, count = count_in(tile), start = offset_ + tile * kTileSize, gap = size_, h = h_,
-                      from_zero = program_->from_zero](auto lanes) {
+    vectorised(isa_, [=, count = table_.count_in(tile), start = offset_ + tile * kTileSize, gap = size_,
+                      h = h_, from_zero = program_->from_zero](auto lanes) {
       using S = Strip<decltype(lanes), T>;
       for (Index i = 0; i < count; i += S::kSize) {
         const S strip{table, i, slots, start + i, gap};
@@ -188,12 +176,10 @@ class DiagonalBlocks final : public Blocks {
   Isa isa_;
   Index offset_;
   Index size_;
-  std::vector<Tile<T>> eigenvalues_;
+  PhiTable<T> table_;
   const Program* program_ = nullptr;
   double h_ = 0;
-  std::vector<PhiTile<T>> table_;       // by tile, then node, so that a sweep reads it from front to back
-  std::vector<PhiAddition> additions_;  // for the nodes that are sums, in order
-  PhiTile<T> dense_table_;
+  int threads_ = 1;
 };
 
 }  // namespace

@@ -194,6 +194,12 @@ std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupl
   return std::make_unique<ModalOperator>(std::move(factorization), std::move(coupling), options);
 }
 
+bool calls_blas(const Modes& modes) {
+  constexpr Index kLargestUnthreaded = 64;  // BLAS libraries keep smaller products to one thread
+  return std::any_of(modes.clusters.begin(), modes.clusters.end(),
+                     [](const DenseMatrix& cluster) { return cluster.rows() > kLargestUnthreaded; });
+}
+
 /// ERK54 holds six sets of six matrices, and the work of a Pade approximant. A large cluster adds the fewest
 /// sets of a ladder, and its blended weights.
 double cluster_bytes(Index order) {

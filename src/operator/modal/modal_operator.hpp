@@ -23,6 +23,9 @@ struct ModalOptions {
 std::unique_ptr<Operator> make_modal_operator(Factorization factorization, Coupling coupling = {},
                                               ModalOptions options = {});
 
+/// Whether a step calls BLAS, for a large cluster. Its threads and ours would then spin against each other.
+bool calls_blas(const Modes& modes);
+
 /// About the least memory that the operator takes for one cluster, and for all of `modes`.
 double cluster_bytes(Index order);
 double modal_bytes(const Modes& modes);

@@ -4,11 +4,15 @@
 
 #include <algorithm>
 
+#include "backend/threads.hpp"
+
 namespace schurstep {
 namespace {
 
 constexpr Index kPadding = 8;  // the widest pack, and a multiple of every panel's width
 constexpr Index kMaxBatch = 4;
+/// Some 15 microseconds of work, which is several times what it takes to wake a thread.
+constexpr Index kEntriesPerThread = 1 << 16;
 
 Index padded(Index size) { return (size + kPadding - 1) / kPadding * kPadding; }
 
@@ -23,20 +27,20 @@ DenseMatrix padded(DenseMatrix a) {
 template <class L, int Count>
 constexpr int kPanel = L::kWidth == 8 || Count <= 2 ? 4 : 2;
 
-/// Y = A X for Count columns.
+/// The rows [first, end) of Y = A X, for Count columns.
 template <class L, int Count>
-void multiply(const DenseMatrix& a, const double* x, double* y) {
+void multiply(const DenseMatrix& a, const double* x, double* y, Index first, Index end) {
   constexpr int kColumns = kPanel<L, Count>;
   const Index rows = a.rows();
   const Index columns = a.columns();
-  std::fill_n(y, rows * Count, 0.0);
+  for (int v = 0; v < Count; ++v) std::fill(y + v * rows + first, y + v * rows + end, 0.0);
   for (Index j = 0; j < columns; j += kColumns) {
     const double* panel = a.column(j);
     double factors[Count][kColumns];
     for (int v = 0; v < Count; ++v) {
       for (int c = 0; c < kColumns; ++c) factors[v][c] = x[v * columns + j + c];
     }
-    for (Index i = 0; i < rows; i += L::kWidth) {
+    for (Index i = first; i < end; i += L::kWidth) {
       typename L::Pack entries[kColumns];
       for (int c = 0; c < kColumns; ++c) entries[c] = L::load(panel + c * rows + i);
       for (int v = 0; v < Count; ++v) {
@@ -60,13 +64,13 @@ double fold(const typename Lanes<Width>::Pack& pack) {
   }
 }
 
-/// Y = A' X for Count columns.
+/// The same for Y = A' X.
 template <class L, int Count>
-void multiply_transposed(const DenseMatrix& a, const double* x, double* y) {
+void multiply_transposed(const DenseMatrix& a, const double* x, double* y, Index first, Index end) {
   constexpr int kColumns = kPanel<L, Count>;
   const Index rows = a.rows();
   const Index columns = a.columns();
-  for (Index j = 0; j < columns; j += kColumns) {
+  for (Index j = first; j < end; j += kColumns) {
     const double* panel = a.column(j);
     typename L::Pack sums[Count * kColumns] = {};
     for (Index i = 0; i < rows; i += L::kWidth) {
@@ -86,10 +90,11 @@ void multiply_transposed(const DenseMatrix& a, const double* x, double* y) {
 template <bool Transposed>
 class Product {
  public:
-  Product(Index in_size, Index out_size, Isa isa)
+  Product(Index in_size, Index out_size, Isa isa, bool threaded)
       : in_size_(in_size),
         out_size_(out_size),
         isa_(isa),
+        threaded_(threaded),
         in_(padded(in_size), kMaxBatch),
         out_(padded(out_size), kMaxBatch) {}
 
@@ -108,27 +113,31 @@ class Product {
     if constexpr (Count > 1) {
       if (count < Count) return run<Count - 1>(a, count);
     }
-    vectorised(isa_, [&a, x = in_.data(), y = out_.data()](auto lanes) {
-      if constexpr (Transposed) {
-        multiply_transposed<decltype(lanes), Count>(a, x, y);
-      } else {
-        multiply<decltype(lanes), Count>(a, x, y);
-      }
+    const int threads = threaded_ ? threads_for(a.size(), kEntriesPerThread) : 1;
+    parallel_ranges(threads, out_.rows() / kPadding, [&](Index first, Index end, int /*thread*/) {
+      vectorised(isa_, [&a, x = in_.data(), y = out_.data(), first, end](auto lanes) {
+        if constexpr (Transposed) {
+          multiply_transposed<decltype(lanes), Count>(a, x, y, first * kPadding, end * kPadding);
+        } else {
+          multiply<decltype(lanes), Count>(a, x, y, first * kPadding, end * kPadding);
+        }
+      });
     });
   }
 
   Index in_size_;
   Index out_size_;
   Isa isa_;
+  bool threaded_;
   DenseMatrix in_;
   DenseMatrix out_;
 };
 
 class DenseBasis final : public Basis {
  public:
-  DenseBasis(DenseMatrix vectors, DenseMatrix duals, Isa isa)
-      : analysis_(vectors.rows(), vectors.columns(), isa),
-        synthesis_(vectors.columns(), vectors.rows(), isa),
+  DenseBasis(DenseMatrix vectors, DenseMatrix duals, Isa isa, bool threaded)
+      : analysis_(vectors.rows(), vectors.columns(), isa, threaded),
+        synthesis_(vectors.columns(), vectors.rows(), isa, threaded),
         vectors_(padded(std::move(vectors))),
         duals_(padded(std::move(duals))) {}
 
@@ -149,8 +158,8 @@ class DenseBasis final : public Basis {
 
 }  // namespace
 
-std::unique_ptr<Basis> make_dense_basis(DenseMatrix vectors, DenseMatrix duals, Isa isa) {
-  return std::make_unique<DenseBasis>(std::move(vectors), std::move(duals), isa);
+std::unique_ptr<Basis> make_dense_basis(DenseMatrix vectors, DenseMatrix duals, Isa isa, bool threaded) {
+  return std::make_unique<DenseBasis>(std::move(vectors), std::move(duals), isa, threaded);
 }
 
 }  // namespace schurstep

@@ -31,8 +31,8 @@ Checked decompose_and_check(const PlanRequest& request) {
   const double bound = growth_bound(accuracy_target(request));
   Decomposition first = decompose(a, bound);
   Drift coarse(a, first, request.horizon, Drift::Detail::coarse);
-  // The margin lets a run go on well past its first horizon without another factorisation.
-  if (coarse.after(100 * span) <= accuracy_target(request)) return {std::move(first), std::move(coarse)};
+  if (coarse.after(kHorizonMargin * span) <= accuracy_target(request))
+    return {std::move(first), std::move(coarse)};
   Decomposition second = refined(a, first, bound);
   Drift fine(a, second, request.horizon, Drift::Detail::fine);
   if (fine.after(span) > std::max(accuracy_target(request), coarse.after(span))) {
@@ -171,8 +171,8 @@ Plan plan_schur(const PlanRequest& request) {
   Decomposition& d = *form.decomposition;
   plan.bytes = sizeof(double) * static_cast<double>(d.vectors.size() + d.duals.size()) + modal_bytes(d.modes);
   require_memory(request, "SCHUR", plan.bytes);
-  plan.op =
-      make_modal_operator({make_dense_basis(std::move(d.vectors), std::move(d.duals)), std::move(d.modes)});
+  auto basis = make_dense_basis(std::move(d.vectors), std::move(d.duals), best_isa(), !calls_blas(d.modes));
+  plan.op = make_modal_operator({std::move(basis), std::move(d.modes)});
   return plan;
 }
 

@@ -49,6 +49,10 @@ class Drift {
   std::vector<Probe> probes_;
 };
 
+/// The coarse check is enough if it passes for this many horizons. A run can then go on well past its first
+/// without another factorisation.
+inline constexpr double kHorizonMargin = 100;
+
 /// A fixed vector with entries of random sign, and of size between 1/2 and 1.
 std::vector<double> probe_vector(Index n);
 
