@@ -31,7 +31,7 @@ void check(const char* routine, int n, int info) {
 /// What a routine needs besides its matrices. A size of -1 asks it for the sizes that it wants.
 template <class T>
 struct Workspace {
-  std::vector<T> numbers = std::vector<T>(1);
+  AlignedVector<T> numbers = AlignedVector<T>(1);
   std::vector<int> integers = std::vector<int>(1);
   int number_count = -1;
   int integer_count = -1;

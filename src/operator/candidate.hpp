@@ -29,7 +29,7 @@ struct Offer {
 };
 
 /// Roughly what a step costs a modal operator for each real mode or half of a pair, and the bytes it keeps.
-inline constexpr double kModeStepCost = 2.5e-8;
+inline constexpr double kModeStepCost = 1.5e-8;
 inline constexpr double kModeBytes = 8 * 45;
 
 /// The candidate that make_plan() would try first, or none. Throws nothing that make_plan() would not.

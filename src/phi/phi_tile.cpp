@@ -1,6 +1,7 @@
 #include "phi/phi_tile.hpp"
 
 #include "phi/elementary.hpp"
+#include "phi/phi_seed.hpp"
 
 namespace schurstep {
 namespace {
@@ -141,8 +142,8 @@ void to_seeds(Isa isa, double scale, const Tile<double>& z, const PhiTile<double
   vectorised(isa, [&, scale](auto lanes) {
     using L = decltype(lanes);
     for (Index i = 0; i < kTileSize; i += L::kWidth) {
-      const auto far = exceeds(L::load(&z.parts[i]) * scale, kPhiSeriesRadius);
-      L::store(&seeds.parts[i], select(far, L::load(&phi[0].parts[i]), L::load(&phi.back().parts[i])));
+      L::store(&seeds.parts[i], seed_of(L::load(&z.parts[i]) * scale, L::load(&phi[0].parts[i]),
+                                        L::load(&phi.back().parts[i])));
     }
   });
 }
@@ -151,21 +152,9 @@ void from_seeds(Isa isa, double scale, const Tile<double>& z, const Tile<double>
                 PhiTile<double>& phi) {
   vectorised(isa, [&, scale](auto lanes) {
     using L = decltype(lanes);
-    using Pack = typename L::Pack;
     for (Index i = 0; i < kTileSize; i += L::kWidth) {
-      const Pack argument = L::load(&z.parts[i]) * scale;
-      const auto far = exceeds(argument, kPhiSeriesRadius);
-      const Pack small = select(far, Pack{}, argument);
-      const Pack inverse = 1 / select(far, argument, Pack{} + 1.0);
-      std::array<Pack, kPhiCount> down;
-      Pack up = down.back() = L::load(&seeds.parts[i]);
-#pragma GCC unroll 8
-      for (int k = kPhiCount - 1; k > 0; --k) down[k - 1] = small * down[k] + kInverseFactorial[k - 1];
-#pragma GCC unroll 8
-      for (int k = 0; k < kPhiCount; ++k) {
-        L::store(&phi[k].parts[i], select(far, up, down[k]));
-        up = (up - kInverseFactorial[k]) * inverse;
-      }
+      const auto orders = grow_seed<kPhiCount - 1>(L::load(&z.parts[i]) * scale, L::load(&seeds.parts[i]));
+      for (int k = 0; k < kPhiCount; ++k) L::store(&phi[k].parts[i], orders[k]);
     }
   });
 }

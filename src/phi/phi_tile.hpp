@@ -42,8 +42,7 @@ template <class T>
 void add_arguments(Isa isa, const PhiAddition& addition, const PhiTile<T>& first, const PhiTile<T>& second,
                    double scale, const Tile<T>& z, Index count, PhiTile<T>& out);
 
-/// One number for each real argument from which a recurrence recovers all the orders: phi_0 beyond the radius
-/// of the series, and the highest order within it.
+/// Between phi_k(scale z) and the seeds of phi_seed.hpp, for a whole tile.
 void to_seeds(Isa isa, double scale, const Tile<double>& z, const PhiTile<double>& phi, Tile<double>& seeds);
 void from_seeds(Isa isa, double scale, const Tile<double>& z, const Tile<double>& seeds,
                 PhiTile<double>& phi);

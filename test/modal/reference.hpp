@@ -102,7 +102,7 @@ class Stepper {
   }
 
   void prepare(std::string_view method, bool from_zero) {
-    schedule = find_tableau(method).build(true, from_zero).schedule;
+    schedule = find_tableau(method).build(find_tableau(method).estimate_order() > 0, from_zero).schedule;
     slots = out.clones(schedule.slots());
     rows = out.clones(length(schedule.rows));
     for (Vector& slot : slots)

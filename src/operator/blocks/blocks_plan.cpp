@@ -13,6 +13,10 @@ namespace {
 /// To gather and scatter one unknown through a step, and the bytes that takes.
 constexpr double kGatherCost = 2e-8;
 constexpr double kGatherBytes = 8 * 10;
+/// Blocks that are not factored keep matrices for weights. Past a few megabytes, those must stay within 120
+/// vectors.
+constexpr double kSmallMemory = 3e7;
+constexpr double kMostBytesEach = 8 * 120;
 /// The plans of this many parts are printed.
 constexpr Index kPartsShown = 4;
 
@@ -27,7 +31,9 @@ void offer_small(const PlanRequest& request, const Components& components, Ranki
     forms.add(name, {std::move(candidate), ""});
   };
   add(components.count() == request.matrix->size() ? "DIAGONAL" : "BLOCKS", true);
-  if (!blocks->are_numbers() && blocks->fit_in_lanes()) add("BLOCKS, not factored", false);
+  if (blocks->are_numbers() || !blocks->fit_in_lanes()) return;
+  const double room = std::max(kSmallMemory, kMostBytesEach * static_cast<double>(request.matrix->size()));
+  if (blocks->costs(false).bytes <= room) add("BLOCKS, not factored", false);
 }
 
 struct Part {

@@ -141,7 +141,7 @@ bool SmallBlocks::fit_in_lanes() const {
 Candidate SmallBlocks::costs(bool factored) const {
   const auto numbers = static_cast<double>(length(reals_) + 2 * length(pairs_));
   Candidate candidate;
-  candidate.setup_cost = (factored ? 3e-6 : 4e-5) + 5e-8 * static_cast<double>(size_);
+  candidate.setup_cost = (factored ? 3e-6 : 4e-5) + 1.5e-8 * static_cast<double>(size_);
   candidate.bytes = kModeBytes * numbers;
   double step = (factored ? 2e-6 : 1e-5) + kModeStepCost * numbers;
   for (const Family& family : families_) {
@@ -151,10 +151,10 @@ Candidate SmallBlocks::costs(bool factored) const {
     if (factored) {
       candidate.setup_cost += schur_setup_cost(order, false);
       candidate.bytes += kModeBytes * unknowns + 2 * sizeof(double) * m * m;
-      step += unknowns * (kModeStepCost + 2e-8 + 5e-9 * m);
+      step += unknowns * (kModeStepCost + 1e-8 * std::min(m, 8 + m / 4));
     } else {
-      const double each = 1e-7 * m + 2e-8 * m * m * m;
-      candidate.setup_cost += 2 * each;
+      const double each = 1e-7 * m + 8e-9 * m * m * m;
+      candidate.setup_cost += 3 * each;
       candidate.bytes += cluster_bytes(order) * unknowns / m;
       step += each * unknowns / m;
     }

@@ -6,8 +6,9 @@
 #include "backend/denormals.hpp"
 #include "backend/threads.hpp"
 #include "operator/modal/blocks.hpp"
+#include "operator/modal/collocation.hpp"
 #include "operator/modal/phi_table.hpp"
-#include "phi/packs.hpp"
+#include "phi/phi_seed.hpp"
 
 namespace schurstep {
 namespace {
@@ -83,6 +84,12 @@ class DiagonalBlocks final : public Blocks {
     h_ = std::numeric_limits<double>::quiet_NaN();
     threads_ = threads_for(size_, kModesPerThread);
     table_.prepare(program, threads_);
+    collocations_.clear();
+    if (size_ < kTileSize) return;
+    collocations_.resize(program.rows.size());
+    for (const Level& level : program.levels) {
+      collocations_[level.first_row] = find_collocation({&program.rows[level.first_row], level.rows});
+    }
   }
 
   void set_step(double h) override {
@@ -94,8 +101,13 @@ class DiagonalBlocks final : public Blocks {
   void evaluate(int first_row, Slots slots, Span<double* const> rows) override {
     const Span<const Recipe> recipes{&program_->rows[first_row], rows.size()};
     const Span<const int> nodes = table_.nodes_of(recipes);
+    const bool collocates = !collocations_.empty() && collocations_[first_row];
     for_tiles([&](Index tile, int thread) {
-      sweep(tile, table_.read(tile, h_, nodes, thread), recipes.data(), slots, rows);
+      if (collocates && table_.count_in(tile) == kTileSize) {
+        collocate_tile<kMaxPhiOrder>(*collocations_[first_row], tile, slots, rows);
+      } else {
+        sweep(tile, table_.read(tile, h_, nodes, thread), recipes.data(), slots, rows);
+      }
     });
   }
 
@@ -128,6 +140,36 @@ class DiagonalBlocks final : public Blocks {
     parallel_ranges(threads, table_.tiles(), [&](Index first, Index end, int thread) {
       const FlushDenormals flush;
       for (Index tile = first; tile < end; ++tile) action(tile, thread);
+    });
+  }
+
+  /// The tuned twin of sweep(), for a whole tile. Counts `Order` down to that of the level.
+  template <int Order>
+  void collocate_tile(const Collocation& level, Index tile, Slots slots, Span<double* const> rows) {
+    if constexpr (Order > 1) {
+      if (level.order < Order) return collocate_tile<Order - 1>(level, tile, slots, rows);
+    }
+    const Stretch at{slots, rows, offset_ + tile * kTileSize, kTileSize, size_, h_, program_->from_zero};
+    if constexpr (!Tile<T>::kComplex) {
+      if (table_.seeded()) {
+        return vectorised(isa_, [&, z = table_.eigenvalues(tile).parts.data(), first = &table_.seeds(0, tile),
+                                 stride = table_.tiles(), h = h_](auto lanes) {
+          using L = decltype(lanes);
+          collocate<L, T, Order>(level, at, [=](const Collocation::Row& row, Index i) {
+            return grow_seed<Order>(L::load(z + i) * (row.fraction * h),
+                                    L::load(&first[row.node * stride].parts[i]));
+          });
+        });
+      }
+    }
+    vectorised(isa_, [&, table = table_.read(tile, h_, {}, 0)](auto lanes) {
+      using N = Numbers<decltype(lanes), T>;
+      collocate<decltype(lanes), T, Order>(level, at, [table](const Collocation::Row& row, Index i) {
+        std::array<typename N::Pack, Order + 1> phi;
+#pragma GCC unroll 8
+        for (int k = 0; k <= Order; ++k) phi[k] = N::load(&table[row.node][k].parts[i], kTileSize);
+        return phi;
+      });
     });
   }
 
@@ -180,6 +222,7 @@ class DiagonalBlocks final : public Blocks {
   const Program* program_ = nullptr;
   double h_ = 0;
   int threads_ = 1;
+  std::vector<std::optional<Collocation>> collocations_;  // by the first row of a level
 };
 
 }  // namespace

@@ -76,9 +76,8 @@ class ModalOperator final : public Operator {
     require(model.has_array(), "this form needs a vector whose entries are in host memory");
     require(basis_ || model.size() == size_, "the matrix and the vector differ in size");
     program_ = Program(schedule);
-    levels_ = schedule.levels;
     int widest = 2;  // y and F_0 come in one batch
-    for (const Level& level : levels_) widest = std::max(widest, level.rows);
+    for (const Level& level : program_.levels) widest = std::max(widest, level.rows);
     allocate(basis_ || coupling_ ? widest : 0);
     inputs_.resize(widest);
     outputs_.resize(widest);
@@ -104,8 +103,8 @@ class ModalOperator final : public Operator {
   }
 
   bool evaluate(int level, Span<Vector> rows) override {
-    first_row_ = levels_[level].first_row;
-    const Index count = levels_[level].rows;
+    first_row_ = program_.levels[level].first_row;
+    const Index count = program_.levels[level].rows;
     for (Index r = 0; r < count; ++r) {
       outputs_[r] = rows[r].data();
       rows_[r] = first_row_ + r == program_.state_row ? state_ : buffers_.empty() ? outputs_[r] : buffers_[r];
@@ -173,7 +172,6 @@ class ModalOperator final : public Operator {
   bool ladder_;
   std::vector<std::unique_ptr<Blocks>> blocks_;
   Program program_;
-  std::vector<Level> levels_;
 
   Array storage_;  // of the modal vectors below
   std::vector<double*> slots_;

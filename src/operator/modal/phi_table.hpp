@@ -25,6 +25,10 @@ class PhiTable {
   Index count_in(Index tile) const { return std::min(kTileSize, size_ - tile * kTileSize); }
   T eigenvalue(Index i) const { return eigenvalues_[i / kTileSize].get(i % kTileSize); }
 
+  bool seeded() const { return !Tile<T>::kComplex && size_ >= kFewestSeeded; }
+  const Tile<T>& eigenvalues(Index tile) const { return eigenvalues_[tile]; }
+  const Tile<T>& seeds(int node, Index tile) const { return seeds_[node * tiles() + tile]; }
+
   void prepare(const Program& program, int threads) {
     nodes_ = program.nodes;
     seeds_.resize(seeded() ? tiles() * length(nodes_) : 0);
@@ -87,7 +91,6 @@ class PhiTable {
   }
 
  private:
-  bool seeded() const { return !Tile<T>::kComplex && size_ >= kFewestSeeded; }
   Index scratch_each() const { return seeded() ? length(nodes_) : 1; }
   PhiTile<T>* scratch(int thread) { return &scratch_[thread * scratch_each()]; }
 

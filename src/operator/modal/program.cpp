@@ -77,7 +77,8 @@ Recipe recipe_of(const Row& row, const std::vector<Node>& nodes) {
 
 }  // namespace
 
-Program::Program(const Schedule& schedule) : from_zero(schedule.from_zero), state_row(schedule.state_row) {
+Program::Program(const Schedule& schedule)
+    : from_zero(schedule.from_zero), levels(schedule.levels), state_row(schedule.state_row) {
   const std::set<double> fractions = fractions_of(schedule);
   denominator = common_denominator(fractions);
   nodes = chain_nodes(fractions, denominator);

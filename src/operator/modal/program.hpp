@@ -50,6 +50,7 @@ struct Program {
   int slots = 2;  ///< one more than the last that any row reads
   bool from_zero = false;
   std::vector<Recipe> rows;
+  std::vector<Level> levels;
   int state_row = 0;
   /// Stands apart from `nodes`: all its terms are at its own fraction, and call that node 0.
   Recipe dense{};

@@ -18,6 +18,10 @@ void sort_by_grade(Span<Index> indices, const Matrix& a) {
                    [&a](Index i, Index j) { return std::logb(a(i, i)) > std::logb(a(j, j)); });
 }
 
+DenseMatrix reordered(const Matrix& a, Span<const Index> order) {
+  return a.is_dense() ? principal_part(a.dense(), order) : principal_part(a.to_dense(), order);
+}
+
 Decomposition decompose_symmetric(const Matrix& a) {
   bool tridiagonal = a.nonzeros() <= 3 * a.size();
   if (tridiagonal) a.for_each([&](Index i, Index j, double) { tridiagonal = tridiagonal && i <= j + 1; });
@@ -31,7 +35,7 @@ Decomposition decompose_symmetric(const Matrix& a) {
     std::vector<Index> order(a.size());
     std::iota(order.begin(), order.end(), 0);
     sort_by_grade(order, a);
-    result.vectors = principal_part(a.to_dense(), order);
+    result.vectors = reordered(a, order);
     result.modes.reals = lapack::symmetric_eigen(result.vectors);
     std::vector<double> sorted(a.size());
     for (Index j = 0; j < a.size(); ++j) {
@@ -140,7 +144,7 @@ Decomposition decompose_general(const Matrix& a, double bound) {
   Components parts = strong_components(a);
   for (Index c = 0; c < parts.count(); ++c)
     sort_by_grade({&parts.order[parts.starts[c]], parts[c].size()}, a);
-  DenseMatrix t = principal_part(a.to_dense(), parts.order);
+  DenseMatrix t = reordered(a, parts.order);
   std::vector<LocalBasis> bases(parts.count());
   for (Index c = 0; c < parts.count(); ++c) {
     bases[c] = triangularise_component(t, parts.starts[c], parts[c].size());

@@ -11,7 +11,7 @@ namespace {
 /// AUTO makes no larger sparse matrix dense, whatever the memory limit allows.
 constexpr Index kLargestDensified = 5000;
 /// What a step costs besides its arithmetic.
-constexpr double kStepOverhead = 2e-6;
+constexpr double kStepOverhead = 1e-6;
 
 Offer dense_offer(const char* name, const PlanRequest& request, Plan (*plan)(const PlanRequest&),
                   double setup_cost, double step_cost, double bytes) {
@@ -28,14 +28,14 @@ Offer dense_offer(const char* name, const PlanRequest& request, Plan (*plan)(con
 
 double schur_setup_cost(Index n, bool symmetric) {
   const auto m = static_cast<double>(n);
-  return 1e-5 + m * m * (symmetric ? 8e-8 + 1.3e-10 * m : 6e-7 + 8e-10 * m);
+  return 6e-6 + m * m * (symmetric ? 7e-8 + 1.1e-10 * m : 3e-7 + 6e-10 * m);
 }
 
-/// ERK54 makes ten passes over 22 vectors. A basis in the second cache is bound by the arithmetic, and a
+/// ERK54 makes ten passes over 22 vectors. A basis in cache is bound by the arithmetic, and a
 /// larger one by the passes.
 double basis_step_cost(double entries, bool orthogonal) {
-  constexpr double kCachedEntries = 1e5;
-  return entries * ((orthogonal ? 1 : 2) * entries <= kCachedEntries ? 8e-10 : 2.5e-9);
+  constexpr double kCachedEntries = 2e6;
+  return entries * ((orthogonal ? 1 : 2) * entries <= kCachedEntries ? 1e-9 : 3e-9);
 }
 
 Offer offer_schur(const PlanRequest& request) {

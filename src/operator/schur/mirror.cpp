@@ -202,6 +202,7 @@ std::optional<Plan> plan_mirror(const PlanRequest& request) {
   plan.bytes = sizeof(double) * static_cast<double>(whole.vectors.size() + whole.duals.size()) / 2 +
                modal_bytes(whole.modes);
   require_memory(request, "SCHUR", plan.bytes);
+  whole.vectors = whole.duals = {};
   auto basis = std::make_unique<MirrorBasis>(std::move(halves), !calls_blas(whole.modes));
   plan.op = make_modal_operator({std::move(basis), std::move(whole.modes)});
   return plan;

@@ -1,0 +1,258 @@
+#include <gmock/gmock.h>
+
+#include "backend/error.hpp"
+#include "backend/threads.hpp"
+#include "driver/engine.hpp"
+#include "operator/ranking.hpp"
+#include "structures.hpp"
+#include "support/run.hpp"
+
+namespace schurstep::structures {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+DenseMatrix mixed_blocks(Random& random) {
+  std::vector<DenseMatrix> blocks(between(random, 2, 12));
+  for (DenseMatrix& block : blocks) {
+    const Index kind = between(random, 0, 9);
+    block = kind < 3   ? rotation(uniform(random, 0, 9), uniform(random, -99, 99))
+            : kind < 4 ? hard::tridiagonal(between(random, 2, 10), 30, -30, 0)
+            : kind < 5 ? band(random, between(random, 33, 50))
+                       : stable(random, between(random, 1, 6));
+  }
+  return between(random, 0, 1) ? shuffled(random, direct_sum(blocks)) : direct_sum(blocks);
+}
+
+DenseMatrix second_difference(Random& random, Index n) {
+  const double scale = uniform(random, 50, 200);
+  DenseMatrix a = hard::tridiagonal(n, scale, -2 * scale, scale);
+  const Index ends = between(random, 0, 2);
+  if (ends == 1) a(0, 0) = a(n - 1, n - 1) = -scale;
+  if (ends == 2) a(0, n - 1) = a(n - 1, 0) = scale;
+  return a;
+}
+
+DenseMatrix structured(Random& random, unsigned kind) {
+  const Index n = between(random, 50, 90);
+  switch (kind) {
+    case 0:
+      return direct_sum(std::vector(n, stable(random, 1)));
+    case 1:
+      return mixed_blocks(random);
+    case 2:
+      return second_difference(random, n);
+    case 3:
+      return kronecker_sum(second_difference(random, n / 8), band(random, 11));
+    case 4:
+      return band(random, n);
+    case 5:
+      return centred(stable(random, n));
+    default:
+      return centred(hard::symmetric_part(stable(random, n)));
+  }
+}
+
+class Structure : public testing::TestWithParam<unsigned> {};
+
+TEST_P(Structure, EveryFormAgreesWithMatrixEvenOneEntryAway) {
+  for (unsigned seed = 0; seed < 8; ++seed) {
+    Random random(100 * GetParam() + seed);
+    DenseMatrix a = structured(random, GetParam());
+    if (seed >= 4) {
+      const Index i = between(random, 0, a.rows() - 1);
+      a(i, seed % 2 == 0 ? between(random, 0, a.rows() - 1) : std::max<Index>(i - 1, 0)) += 1e-4;
+    }
+    for (const Form form : {Form::automatic, Form::schur, Form::resolvent, Form::krylov}) {
+      PlanRequest request = request_for(Matrix(a), form);
+      request.outlook.steps = seed % 4 < 2 ? 1 : 1e4;  // which changes the choice
+      Plan plan;
+      try {
+        plan = make_plan(request);
+      } catch (const Error& error) {
+        EXPECT_EQ(form, Form::resolvent) << error.what();
+        continue;
+      }
+      const std::string text = plan.form + "\n" + plan.reasons;
+      EXPECT_LT(distance_from_matrix(std::move(plan), *request.matrix, seed % 3 == 0), request.tolerance)
+          << "seed " << seed << ", " << text;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeded, Structure, testing::Range(0U, 7U));
+
+TEST(Mirror, HalvesMatricesOfEvenAndOddOrder) {
+  Random random(1);
+  for (const Index n : {80, 81}) {
+    const PlanRequest request = request_for(Matrix(centred(stable(random, n))));
+    Plan plan = make_plan(request);
+    EXPECT_THAT(plan.form, StartsWith("SCHUR in halves"));
+    EXPECT_LT(distance_from_matrix(std::move(plan), *request.matrix), 1e-11);
+  }
+}
+
+TEST(Mirror, KeepsARealDifferenceHoweverLooseTheTolerance) {
+  Random random(2);
+  DenseMatrix a = centred(stable(random, 80));
+  a(3, 7) += 1e-8;
+  EXPECT_THAT(make_plan(request_for(Matrix(a), Form::automatic, 1e-2)).form, StartsWith("SCHUR, n"));
+}
+
+TEST(Mirror, IgnoresRoundingOnlyIfTheToleranceAllows) {
+  // An undamped oscillation gathers the difference over all of a long run.
+  const DenseMatrix g = centred(hard::gaussian(80, 3));
+  DenseMatrix a = hard::tabulate(80, [&](Index i, Index j) { return g(i, j) - g(j, i); });
+  for (Index j = 0; j < 40; ++j) {
+    for (Index i = 0; i < 80; ++i) a(i, j) *= 1 + 4e-12;
+  }
+  PlanRequest request = request_for(Matrix(a), Form::automatic, 1e-5);
+  request.horizon = 1000;
+  EXPECT_THAT(make_plan(request).form, StartsWith("SCHUR in halves"));
+  request.tolerance = 1e-9;
+  EXPECT_THAT(make_plan(request).reasons, HasSubstr("SCHUR in halves: failed its check"));
+}
+
+Offer mock(const char* name, double setup, double step, double accuracy = 0, bool holds = true) {
+  const auto build = [name, holds]() -> std::optional<Plan> {
+    if (!holds) return std::nullopt;
+    return Plan{make_matrix_operator(DenseMatrix(1, 1)), name, ""};
+  };
+  return {Candidate{name, setup, [step](double /*h*/) { return step; }, 1000 * setup, accuracy, build}, ""};
+}
+
+Plan best_of(const PlanRequest& request, const std::vector<Offer>& offers) {
+  Ranking forms(request);
+  for (const Offer& offer : offers) forms.add(offer.candidate->name.c_str(), offer);
+  return forms.build_best();
+}
+
+TEST(Ranking, WeighsSetUpStepsMemoryAndAccuracy) {
+  PlanRequest request;
+  const Offer lazy = mock("lazy", 0, 1);
+  const Offer eager = mock("eager", 500, 0.1);
+  EXPECT_EQ(best_of(request, {eager, lazy}).form, "lazy");
+  EXPECT_EQ(best_of(request, {eager, mock("rough", 0, 0.1, 10 * request.tolerance), lazy}).form, "lazy");
+  request.outlook.steps = 1000;
+  const Plan plan = best_of(request, {lazy, eager});
+  EXPECT_EQ(plan.form, "eager");
+  EXPECT_EQ(plan.setup_cost, 500);
+  EXPECT_EQ(plan.step_cost, 0.1);
+  request.memory_limit = 1e5;
+  EXPECT_THAT(best_of(request, {lazy, eager}).reasons, HasSubstr("eager: needs about 0.5 MB"));
+}
+
+TEST(Ranking, FallsToTheNextWhenACheckFailsAndNeverReturnsToIt) {
+  const Plan plan = best_of({}, {mock("wrong", 0, 0.1, 0, false), mock("right", 0, 1)});
+  EXPECT_EQ(plan.form, "right");
+  EXPECT_THAT(plan.reasons, HasSubstr("wrong: failed its check"));
+  EXPECT_FALSE(plan.review);
+}
+
+TEST(Ranking, CallsForARivalOnceItWouldHaveRepaidItsSetUp) {
+  const std::vector<Offer> offers{mock("lazy", 0, 1), mock("eager", 450, 0.1)};
+  PlanRequest request;
+  const Plan plan = best_of(request, offers);
+  EXPECT_FALSE(plan.review(490, 1));
+  request.outlook = plan.review(510, 1).value();
+  EXPECT_EQ(best_of(request, offers).form, "eager");
+}
+
+TEST(Planner, RefusesANamedFormBeyondTheMemoryLimitAndNamesAnother) {
+  for (const Form form : {Form::schur, Form::split, Form::matrix}) {
+    PlanRequest request = request_for(Matrix(50000, test::tridiagonal(50000, 1, -2, 1)), form, 1e-6);
+    request.memory_limit = 1e9;
+    try {
+      make_plan(request);
+      ADD_FAILURE();
+    } catch (const Error& error) {
+      EXPECT_EQ(error.flag(), ARK_MEM_FAIL);
+      EXPECT_THAT(error.what(), AllOf(HasSubstr("needs about"), HasSubstr("AUTO would choose")));
+    }
+  }
+}
+
+TEST(Engine, LeavesKrylovWhenALongRunRepaysAFactorisation) {
+  Random random(5);
+  PlanRequest request = request_for(Matrix(hard::symmetric_part(stable(random, 410))), Form::automatic, 1e-4);
+  request.outlook.steps = 1;
+  request.horizon = 0.01;
+  Plan plan = make_plan(request);
+  ASSERT_THAT(plan.form, StartsWith("KRYLOV"));
+  modal_test::Stepper stepper(std::move(plan.op), 410);
+  stepper.out.fill(1e6);
+  stepper.load_start();
+  std::optional<Outlook> outlook;
+  int steps = 0;
+  for (; !outlook && steps < 100; outlook = plan.review(++steps, 0.1)) stepper.step(0.1);
+  EXPECT_GT(steps, 1);
+  request.outlook = outlook.value();
+  EXPECT_THAT(make_plan(request).form, StartsWith("SCHUR"));
+}
+
+TEST(Engine, FactorsBlocksOnceTheCountedStepsRepayIt) {
+  Random random(6);
+  std::vector<DenseMatrix> blocks(40);
+  for (DenseMatrix& block : blocks) block = stable(random, 3);
+  const PlanRequest request = request_for(Matrix(direct_sum(blocks)));
+  Engine engine;
+  Statistics statistics;
+  const auto run = [&](int steps) {
+    for (int step = 0; step < steps; ++step) {
+      if (!engine.serves(request, statistics)) engine.plan(request, statistics);
+      statistics.steps = ++statistics.attempts;
+      statistics.last_step = 0.01;
+    }
+  };
+  run(1);
+  engine.discard();  // as a new Jacobian does
+  run(2);
+  EXPECT_THAT(engine.current_plan().reasons, HasSubstr("are not factored"));
+  run(5000);
+  EXPECT_THAT(engine.current_plan().reasons, HasSubstr("Each distinct block"));
+  EXPECT_EQ(statistics.factorizations, 3);
+}
+
+TEST(Engine, PlansAgainWhenTimeTurnsRoundOrMemoryShrinks) {
+  Random random(7);
+  PlanRequest request = request_for(Matrix(stable(random, 5)));
+  Engine engine;
+  Statistics statistics;
+  engine.plan(request, statistics);
+  EXPECT_TRUE(engine.serves(request, statistics));
+  request.horizon = -1;
+  EXPECT_FALSE(engine.serves(request, statistics));
+  request.horizon = 1;
+  request.memory_limit = 10;
+  EXPECT_FALSE(engine.serves(request, statistics));
+}
+
+#ifdef SCHURSTEP_WITH_OPENMP
+TEST(Threads, ChangeNoBitOfAStep) {
+  Random random(8);
+  const int allowed = available_threads();
+  std::vector<Entry> diagonal(25000);
+  for (Index i = 0; i < length(diagonal); ++i) diagonal[i] = {i, i, uniform(random, -500, 0)};
+  for (const Matrix& a : {Matrix(length(diagonal), diagonal), Matrix(band(random, 450))}) {
+    std::vector<modal_test::Long> results;
+    for (const int threads : {1, 3}) {
+      omp_set_num_threads(1);  // BLAS may share this setting, and it makes no such promise
+      Plan plan = make_plan(request_for(a, a.size() > 1000 ? Form::automatic : Form::schur));
+      omp_set_num_threads(threads);
+      modal_test::Stepper stepper(std::move(plan.op), a.size());
+      stepper.load_start();
+      stepper.step(0.05);
+      stepper.op->interpolate(0.3, stepper.out);
+      results.push_back(modal_test::widen(stepper.rows.back()));
+      results.push_back(modal_test::widen(stepper.out));
+    }
+    EXPECT_TRUE(results[0] == results[2] && results[1] == results[3]);
+  }
+  omp_set_num_threads(allowed);
+}
+#endif
+
+}  // namespace
+}  // namespace schurstep::structures
