@@ -182,8 +182,8 @@ TEST_P(EveryStructure, IsNotReachedByRoundingOneEntry) {
     const Matrix near = a + Matrix(a.size(), {change});
     const Offer offer = offer_grid(request_for(near));
     std::optional<Plan> plan = offer.candidate ? offer.candidate->build() : std::nullopt;
-    // Against the rounding of the entry, which would show as about 1e-10.
-    EXPECT_TRUE(!plan || step_error(*plan, near, "EULER") < 1e-12 || plan->accuracy > 0)
+    // Rounding the entry would show as about 1e-10.
+    EXPECT_TRUE(!plan || step_error(*plan, near, "EULER") < 1e-12)
         << change.row << ", " << change.column << ": " << change.value;
   }
 }
@@ -229,6 +229,51 @@ TEST(Grid, ReportsWhatNoiseInTheEntriesCanDoOverALongRun) {
   EXPECT_GE(offer_grid(request_for(quiet, 1e-3, 100)).candidate->accuracy, 100 * leak / 16);
   EXPECT_LT(offer_grid(request_for(quiet, 1e-3, 100)).candidate->build()->valid_for, 1e-3 / (leak / 16));
   EXPECT_FALSE(offer_grid(request_for(quiet, 1e-10, 1e4)).candidate->build());
+}
+
+TEST(Grid, FollowsBoundaryValuesThatFDrives) {
+  // u = (1 + x^2 + 2 y) (2 + sin 3t), whose five-point Laplacian is exact.
+  const Index m = 40;
+  const double c = (m - 1) * (m - 1);
+  const Matrix axis = second_difference(m, kDirichlet, kDirichlet, c);
+  const Matrix a = with_boundary_rows(sum({axis, axis}), {m, m}, 0);
+  const auto exact = [](double t) {
+    test::Values u(m * m);
+    for (Index i = 0; i < m * m; ++i) {
+      const Index row = i / m;
+      u[i] = (1 + std::pow(i % m / (m - 1.0), 2) + 2.0 * row / (m - 1)) * (2 + std::sin(3 * t));
+    }
+    return u;
+  };
+  const auto f = [&](double t, const double* y, double* out) {
+    const test::Values u = exact(t);
+    for (Index i = 0; i < m * m; ++i) {
+      const double laplacian = a(i, i) != 0 ? 2 * (2 + std::sin(3 * t)) : 0;
+      out[i] =
+          u[i] * 3 * std::cos(3 * t) / (2 + std::sin(3 * t)) - laplacian + std::sin(y[i]) - std::sin(u[i]);
+    }
+    return 0;
+  };
+  test::Solver solver({entries_of(a), f, exact(0)});
+  ASSERT_EQ(solver.tolerance(1e-9).evolve(1), ARK_SUCCESS);
+  EXPECT_THAT(solver.plan(), HasSubstr("GRID 38 x 38"));
+  EXPECT_LT(test::max_difference(solver.y(), exact(1)), 1e-8);
+  EXPECT_LT(solver.steps(), 100);
+}
+
+TEST(Grid, KeepsTheRoundingOfALargeSpeciesOutOfASmallOne) {
+  const Matrix g = sum({second_difference(64, kNeumann, kNeumann), heat(9)});
+  const Matrix a = species(three_rates(), identity(3), g, true);
+  const auto first_species = [&](double size_of_others) {
+    modal_test::Stepper stepper(std::move(plan_for(a)->op), a.size(), "EULER");
+    for (Index i = 0; i < a.size(); ++i) stepper.slots[0].data()[i] *= i % 3 == 0 ? 1 : size_of_others;
+    stepper.load_start();
+    stepper.step(1);
+    test::Values values;
+    for (Index i = 0; i < a.size(); i += 3) values.push_back(stepper.rows[0].data()[i]);
+    return values;
+  };
+  EXPECT_EQ(test::max_difference(first_species(1), first_species(1e20)), 0);
 }
 
 TEST(Grid, DeclinesWhatItCannotDoExactly) {

@@ -12,6 +12,29 @@ void unrolled(const Action& action) {
   for (int i = 0; i < Count; ++i) action(i);
 }
 
+/// Two panels that will be needed soon. A kernel asks for them a few rows at a time, so that memory works
+/// while it computes; asking for all at once would only wait sooner.
+struct Lookahead {
+  const double* first = nullptr;
+  const double* second = nullptr;
+  Index pitch = 0;
+  Index rows = 0;
+
+  template <int Rows, Index Width>
+  void fetch() {
+    if (rows < Rows) return;
+    unrolled<Rows>([&](int row) {
+      for (Index lane = Width - 1; lane >= 0; lane -= 8) {
+        __builtin_prefetch(first + row * pitch + lane, 0, 2);
+        __builtin_prefetch(second + row * pitch + lane, 0, 2);
+      }
+    });
+    rows -= Rows;
+    first += Rows * pitch;
+    second += Rows * pitch;
+  }
+};
+
 /// One complex number from each of several lines. In memory the real parts come first.
 template <class L>
 struct ComplexPack {

@@ -23,11 +23,12 @@ class Strips {
 
   /// Calls store(i, row i of the product with x). Z serves as a plain pair of registers.
   template <class Z, class Store>
-  void multiply(const double* x, const Store& store) const {
+  void multiply(const double* x, Lookahead& ahead, const Store& store) const {
     constexpr int kRows = rows_for(Z::kSize);
     const Index n = n_;
     const double* entry = entries_.data();
     for (Index first = 0; first < n; first += kRows) {
+      ahead.fetch<kRows, Z::kSize>();
       std::array<Z, kRows> sums;
       unrolled<kRows>([&](int r) { sums[r] = Z{}; });
       for (Index j = 0; j < n; ++j, entry += kRows) {
@@ -68,24 +69,25 @@ class DenseLines final : public LineTransform {
   Index width() const override { return panel_width(isa_); }
   Index scratch_size() const override { return 2 * n_ * width(); }
 
-  void apply(Panel<const double> in, Panel<double> out, double* scratch) const override {
+  void apply(Panel<const double> in, Panel<double> out, double* scratch, Lookahead ahead) const override {
     vectorised(isa_, [&](auto lanes) {
       using Z = ComplexPack<decltype(lanes)>;
-      if (parts_.size() == 1) return whole<Z>(in, out, scratch);
-      return to_modal_ ? fold<Z>(in, out, scratch) : unfold<Z>(in, out, scratch);
+      if (parts_.size() == 1) return whole<Z>(in, out, scratch, ahead);
+      return to_modal_ ? fold<Z>(in, out, scratch, ahead) : unfold<Z>(in, out, scratch, ahead);
     });
   }
 
  private:
   template <class Z>
-  void whole(Panel<const double> in, Panel<double> out, double* x) const {
+  void whole(Panel<const double> in, Panel<double> out, double* x, Lookahead ahead) const {
     for (Index j = 0; j < n_; ++j) (Z::load(in[j]) * (to_modal_ ? scales_[j] : 1)).store(x + j * Z::kSize);
-    parts_[0].multiply<Z>(x, [&](Index i, const Z& z) { (z * (to_modal_ ? 1 : scales_[i])).store(out[i]); });
+    parts_[0].multiply<Z>(x, ahead,
+                          [&](Index i, const Z& z) { (z * (to_modal_ ? 1 : scales_[i])).store(out[i]); });
   }
 
   /// Even modes see the sums of mirrored points, and odd modes their differences.
   template <class Z>
-  void fold(Panel<const double> in, Panel<double> out, double* sums) const {
+  void fold(Panel<const double> in, Panel<double> out, double* sums, Lookahead ahead) const {
     const Index n = n_;
     double* const differences = sums + (n + 1) / 2 * Z::kSize;
     for (Index j = 0; 2 * j < n; ++j) {
@@ -94,20 +96,20 @@ class DenseLines final : public LineTransform {
       (2 * j + 1 == n ? near : near + far).store(sums + j * Z::kSize);
       (near - far).store(differences + j * Z::kSize);
     }
-    parts_[0].multiply<Z>(sums, [out](Index k, const Z& z) { z.store(out[2 * k]); });
-    parts_[1].multiply<Z>(differences, [out](Index k, const Z& z) { z.store(out[2 * k + 1]); });
+    parts_[0].multiply<Z>(sums, ahead, [out](Index k, const Z& z) { z.store(out[2 * k]); });
+    parts_[1].multiply<Z>(differences, ahead, [out](Index k, const Z& z) { z.store(out[2 * k + 1]); });
   }
 
   template <class Z>
-  void unfold(Panel<const double> in, Panel<double> out, double* even) const {
+  void unfold(Panel<const double> in, Panel<double> out, double* even, Lookahead ahead) const {
     const Index n = n_;
     const double* const scales = scales_.data();
     double* const odd = even + (n + 1) / 2 * Z::kSize;
     double* const half = even + n * Z::kSize;
     for (Index k = 0; k < n; ++k) Z::load(in[k]).store((k % 2 == 0 ? even : odd) + k / 2 * Z::kSize);
     Z{}.store(half + n / 2 * Z::kSize);  // odd modes vanish at a middle point
-    parts_[1].multiply<Z>(odd, [half](Index j, const Z& z) { z.store(half + j * Z::kSize); });
-    parts_[0].multiply<Z>(even, [=](Index j, const Z& z) {
+    parts_[1].multiply<Z>(odd, ahead, [half](Index j, const Z& z) { z.store(half + j * Z::kSize); });
+    parts_[0].multiply<Z>(even, ahead, [=](Index j, const Z& z) {
       const Z other = Z::load(half + j * Z::kSize);
       ((z + other) * scales[j]).store(out[j]);
       ((z - other) * scales[n - 1 - j]).store(out[n - 1 - j]);

@@ -127,9 +127,9 @@ class FourierLines final : public LineTransform {
   Index width() const override { return fftw_ ? 1 : slot_size_; }
   Index scratch_size() const override { return 2 * buffer_size(); }
 
-  void apply(Panel<const double> in, Panel<double> out, double* scratch) const override {
-    if (fftw_) return run<OneLane>(in, out, scratch);
-    vectorised(isa_, [&](auto lanes) { run<decltype(lanes)>(in, out, scratch); });
+  void apply(Panel<const double> in, Panel<double> out, double* scratch, Lookahead ahead) const override {
+    if (fftw_) return run<OneLane>(in, out, scratch, ahead);
+    vectorised(isa_, [&](auto lanes) { run<decltype(lanes)>(in, out, scratch, ahead); });
   }
 
  private:
@@ -137,8 +137,8 @@ class FourierLines final : public LineTransform {
   Index position(Index k) const { return fft_ ? fft_->position(k) : k; }
 
   /// Transforms `data`, and leaves it pointing at the result and `spare` at the other buffer.
-  void transform(double*& data, double*& spare) const {
-    if (fft_) return fft_->transform(data);
+  void transform(double*& data, double*& spare, Lookahead ahead = {}) const {
+    if (fft_) return fft_->transform(data, ahead);
     fftw_->transform(data, spare);
     std::swap(data, spare);
   }
@@ -169,7 +169,7 @@ class FourierLines final : public LineTransform {
   }
 
   template <class L>
-  void run(Panel<const double> in, Panel<double> out, double* data) const {
+  void run(Panel<const double> in, Panel<double> out, double* data, Lookahead ahead) const {
     using Z = ComplexPack<L>;
     double* spare = data + buffer_size();
     const auto reader = [](const double* from) {
@@ -182,7 +182,7 @@ class FourierLines final : public LineTransform {
         },
         writer(data));
     std::fill(data + before_->rows() * Z::kSize, data + length_ * Z::kSize, 0.0);
-    transform(data, spare);
+    transform(data, spare, ahead);
     if (convolution_) {
       convolution_->apply(reader(data), writer(spare));
       std::swap(data, spare);

@@ -11,7 +11,9 @@ constexpr double kTransformsPerStep = 22;
 /// Seconds for each unknown: a pass that only moves it, a sparse product, and the set-up.
 constexpr double kPassCost = 3e-10;
 constexpr double kSparseCost = 1e-9;
-constexpr double kSetupCost = 3e-7;
+constexpr double kSetupCost = 1e-7;
+/// Seconds for each point of an axis to make the tables of its Fourier transforms.
+constexpr double kTableCost = 5e-7;
 /// Seconds for each n^3 to decompose an axis, and for each m^3 to step a small cluster with a new h.
 constexpr double kSymmetricCost = 2e-10;
 constexpr double kGeneralCost = 2e-9;
@@ -48,6 +50,7 @@ Costs costs_of(const Grid& grid) {
     const Index lines = alone && fourier ? 1 : kWidth * panels_of(grid.points(), axis.size(), stride, kWidth);
     transform +=
         static_cast<double>(lines) * (fourier ? fourier_line_cost(*axis.waves, alone) : dense_cost(axis));
+    if (fourier) costs.setup += kTableCost * size;
     costs.bytes += fourier ? 8 * 80 * size : 8 * 6 * size * size;
     if (axis.rest)
       costs.setup += (axis.rest->is_symmetric() ? kSymmetricCost : kGeneralCost) * std::pow(size, 3);

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "backend/simd.hpp"
+#include "operator/grid/complex_pack.hpp"
 #include "operator/grid/waves.hpp"
 
 namespace schurstep::grid {
@@ -32,7 +33,7 @@ class LineTransform {
   virtual Index width() const = 0;
   virtual Index scratch_size() const = 0;
   /// The two panels may be the same. `scratch` starts on a cache line.
-  virtual void apply(Panel<const double> in, Panel<double> out, double* scratch) const = 0;
+  virtual void apply(Panel<const double> in, Panel<double> out, double* scratch, Lookahead ahead) const = 0;
 };
 
 /// Multiplies by diag(scales) `vectors` from the modes, and by `vectors`' diag(scales)^-1 to them. With

@@ -94,7 +94,7 @@ Index PanelFft::position(Index k) const {
 }
 
 template <class L, int Radix>
-void PanelFft::run(const Pass& pass, double* data) const {
+Lookahead PanelFft::run(const Pass& pass, double* data, Lookahead ahead) const {
   using Z = ComplexPack<L>;
   const Index gap = pass.gap * Z::kSize;
   const Complex* const roots = pass.roots.data();
@@ -102,6 +102,7 @@ void PanelFft::run(const Pass& pass, double* data) const {
   for (double* const end = data + n_ * Z::kSize; data < end; data += Radix * gap) {
     const Complex* twiddle = twiddles;
     for (double* at = data; at < data + gap; at += Z::kSize, twiddle += Radix - 1) {
+      ahead.fetch<(Radix + 1) / 2, Z::kSize>();
       std::array<Z, Radix> x;
       unrolled<Radix>([&](int r) { x[r] = Z::load(at + r * gap); });
       x = butterfly<Z, Radix>(x, roots);
@@ -109,20 +110,21 @@ void PanelFft::run(const Pass& pass, double* data) const {
       unrolled<Radix>([&](int r) { x[r].store(at + r * gap); });
     }
   }
+  return ahead;
 }
 
-void PanelFft::transform(double* data) const {
+void PanelFft::transform(double* data, Lookahead ahead) const {
   vectorised(isa_, [&](auto lanes) {
     using L = decltype(lanes);
     for (const Pass& pass : passes_) {
-      if (pass.radix == 8) run<L, 8>(pass, data);
-      if (pass.radix == 4) run<L, 4>(pass, data);
-      if (pass.radix == 2) run<L, 2>(pass, data);
-      if (pass.radix == 3) run<L, 3>(pass, data);
-      if (pass.radix == 5) run<L, 5>(pass, data);
-      if (pass.radix == 7) run<L, 7>(pass, data);
-      if (pass.radix == 11) run<L, 11>(pass, data);
-      if (pass.radix == 13) run<L, 13>(pass, data);
+      if (pass.radix == 8) ahead = run<L, 8>(pass, data, ahead);
+      if (pass.radix == 4) ahead = run<L, 4>(pass, data, ahead);
+      if (pass.radix == 2) ahead = run<L, 2>(pass, data, ahead);
+      if (pass.radix == 3) ahead = run<L, 3>(pass, data, ahead);
+      if (pass.radix == 5) ahead = run<L, 5>(pass, data, ahead);
+      if (pass.radix == 7) ahead = run<L, 7>(pass, data, ahead);
+      if (pass.radix == 11) ahead = run<L, 11>(pass, data, ahead);
+      if (pass.radix == 13) ahead = run<L, 13>(pass, data, ahead);
     }
   });
 }

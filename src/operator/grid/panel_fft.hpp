@@ -17,7 +17,7 @@ class PanelFft {
 
   PanelFft(Index n, Isa isa);
   /// `data` holds n ComplexPacks.
-  void transform(double* data) const;
+  void transform(double* data, Lookahead ahead) const;
   /// Where Z_k ends up.
   Index position(Index k) const;
 
@@ -30,7 +30,7 @@ class PanelFft {
   };
 
   template <class L, int Radix>
-  void run(const Pass& pass, double* data) const;
+  Lookahead run(const Pass& pass, double* data, Lookahead ahead) const;
 
   Index n_;
   Isa isa_;

@@ -10,6 +10,8 @@ namespace {
 
 /// A thread sweeps this many points in about five microseconds, which is what it takes to call on it.
 constexpr Index kPointsPerThread = 8192;
+/// From this size on, the forty or so vectors of a step are far from fitting in a core's own caches.
+constexpr Index kPointsPastCache = 16384;
 
 Index groups(Index count, Index width) { return (count + width - 1) / width; }
 
@@ -54,20 +56,26 @@ class Sweeps final : public Change {
   }
 
  private:
+  bool looks_ahead() const { return size_ >= kPointsPastCache; }
+
   void within_slabs(const Sweep& sweep, const LineTransform& lines, int threads, const double* in,
                     double* out) {
     const Index width = lines.width();
     const Index slab = sweep.points * sweep.stride;
     const Index panels = groups(sweep.stride, width);
-    parallel_for(threads, size_ / slab * panels, [&](Index job, int thread) {
-      const Index first = job / panels * slab + job % panels * width;
+    const Index jobs = size_ / slab * panels;
+    const auto start = [&](Index job) { return job / panels * slab + job % panels * width; };
+    parallel_for(threads, jobs, [&](Index job, int thread) {
+      const Index first = start(job);
+      const Index next = start(std::min(job + 1, jobs - 1));
+      const Lookahead ahead{in + next, out + next, sweep.stride, looks_ahead() ? sweep.points : 0};
       const Index count = std::min(width, sweep.stride - job % panels * width);
       const Panel<const double> from{in + first, sweep.stride};
       const Panel<double> to{out + first, sweep.stride};
       const Panel<double> tile{workspaces_[thread].data(), width};
-      if (count == width) return lines.apply(from, to, tile.data + tile_size_);
+      if (count == width) return lines.apply(from, to, tile.data + tile_size_, ahead);
       copy(from, sweep.points, count, tile, width);
-      lines.apply({tile.data, width}, tile, tile.data + tile_size_);
+      lines.apply({tile.data, width}, tile, tile.data + tile_size_, ahead);
       copy({tile.data, width}, sweep.points, count, to, count);
     });
   }
@@ -85,7 +93,10 @@ class Sweeps final : public Change {
       transpose(isa_, {in + first, slab}, count, slab, tile);
       for (Index line = 0; line < sweep.stride; ++line) {
         const Index pitch = sweep.stride * width;
-        lines.apply({tile[line], pitch}, {tile[line], pitch}, tile.data + tile_size_);
+        const Index share = first + line * sweep.points * width;
+        const Lookahead ahead{in + std::min(share + width * slab, size_), out + std::min(share, size_), width,
+                              looks_ahead() ? sweep.points : 0};
+        lines.apply({tile[line], pitch}, {tile[line], pitch}, tile.data + tile_size_, ahead);
       }
       transpose(isa_, {tile.data, width}, slab, count, {out + first, slab});
     });

@@ -8,6 +8,16 @@
 namespace schurstep::grid {
 namespace {
 
+/// The lanes of `a`, then of `b`, that are named.
+template <int... Lane, class Pack>
+Pack shuffled(const Pack& a, const Pack& b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, Lane...);
+#else
+  return __builtin_shuffle(a, b, decltype(a < b){Lane...});
+#endif
+}
+
 /// Rows `Half` apart trade their off-diagonal blocks of that width, and then so on with narrower blocks.
 template <int Half, class Pack, int... Lane>
 void exchange(std::array<Pack, sizeof...(Lane)>& rows, std::integer_sequence<int, Lane...> lanes) {
@@ -16,8 +26,8 @@ void exchange(std::array<Pack, sizeof...(Lane)>& rows, std::integer_sequence<int
     if (i & Half) return;
     const Pack a = rows[i];
     const Pack b = rows[i | Half];
-    rows[i] = Pack{(Lane & Half ? b[Lane ^ Half] : a[Lane])...};
-    rows[i | Half] = Pack{(Lane & Half ? b[Lane] : a[Lane ^ Half])...};
+    rows[i] = shuffled<(Lane & Half ? kWidth + (Lane ^ Half) : Lane)...>(a, b);
+    rows[i | Half] = shuffled<(Lane & Half ? kWidth + Lane : Lane ^ Half)...>(a, b);
   });
   if constexpr (Half > 1) exchange<Half / 2>(rows, lanes);
 }
