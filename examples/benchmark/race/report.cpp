@@ -154,7 +154,8 @@ void plot_work_precision(const std::string& path, const Problem& problem,
     curves.push_back(std::move(curve));
   }
   const std::string commands = format(
-      "set key below\nset format x '%%.0e'\nset xrange [*:*] reverse\n"
+      "set key bottom right\nset grid linetype 1 lc rgb '#e0e0e0'\nset format x '%%.0e'\nset xrange [*:*] "
+      "reverse\n"
       "set arrow from %g, graph 0 to %g, graph 1 nohead dashtype 2",
       kGoal, kGoal);
   example::plot_curves(
