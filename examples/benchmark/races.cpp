@@ -44,6 +44,7 @@ struct Rules {
     options.add("plots", &plots, "draw work-precision plots, for tolerances 1e-3 to 1e-10, in this folder");
     options.add("page", &page, "write the results into the tables of this page, such as doc/performance.md");
     options.parse();
+    if (patience < 1) throw example::UsageError("--patience below 1 could cut off the fastest peer");
     if (quick) repeats = 1, limit = patience = HUGE_VAL, cache = "";
     if (!page.empty() && (quick || size > 0 || tolerance > 0 || !solvers.empty())) {
       throw example::UsageError("--page records whole races, at their own sizes");
@@ -54,6 +55,7 @@ struct Rules {
 /// How much longer N_VLinearSum takes than the same loop here. Debian compiles SUNDIALS without optimisation.
 double sundials_slowdown(const Context& context) {
   constexpr long kSize = 1000;
+  constexpr int kPasses = 20;  // enough to outweigh a slow clock
   const example::Vector x = example::make_vector(Values(kSize, 1), context);
   const example::Vector y = example::make_vector(Values(kSize, 1), context);
   double* a = N_VGetArrayPointer(x.get());
@@ -62,9 +64,11 @@ double sundials_slowdown(const Context& context) {
   double ours = HUGE_VAL;
   for (int round = 0; round < 200; ++round) {
     const example::Timer timer;
-    N_VLinearSum(0.25, x.get(), 0.75, y.get(), y.get());
+    for (int pass = 0; pass < kPasses; ++pass) N_VLinearSum(0.25, x.get(), 0.75, y.get(), y.get());
     const double middle = timer.seconds();
-    for (long i = 0; i < kSize; ++i) b[i] = 0.25 * a[i] + 0.75 * b[i];
+    for (int pass = 0; pass < kPasses; ++pass) {
+      for (long i = 0; i < kSize; ++i) b[i] = 0.25 * a[i] + 0.75 * b[i];
+    }
     ours = std::min(ours, timer.seconds() - middle);
     theirs = std::min(theirs, middle);
   }
@@ -104,7 +108,14 @@ std::vector<Ladder> run_race(Track& track, const std::vector<std::string>& solve
     if (shown || is_schurstep(ladder.solver())) ladder.sweep(shown ? peer_limit : rules.limit);
   }
   std::filesystem::create_directories(rules.plots);
-  plot_work_precision(rules.plots + "/" + track.problem.name + ".png", track.problem, ladders);
+  const std::string& name = track.problem.name;
+  const std::string picture = rules.plots + "/" + name + ".png";
+  plot_work_precision(picture, track.problem, ladders);
+  if (rules.page.empty()) return ladders;
+  const auto link = std::filesystem::relative(picture, std::filesystem::absolute(rules.page).parent_path());
+  Table pictures({"Race", "Time against error"});
+  pictures.add({"`" + name + "`", "![" + name + "](" + link.string() + ")"});
+  pictures.write(rules.page, "plots");
   return ladders;
 }
 

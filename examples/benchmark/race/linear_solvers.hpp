@@ -9,7 +9,7 @@ namespace race {
 
 struct LinearSolver {
   struct Free {
-    void operator()(SUNLinearSolver solver) const { SUNLinSolFree(solver); }
+    void operator()(SUNLinearSolver handle) const { SUNLinSolFree(handle); }
   };
   example::Matrix matrix;  ///< null for an iterative solver
   std::unique_ptr<std::remove_pointer_t<SUNLinearSolver>, Free> solver;
