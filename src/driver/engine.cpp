@@ -7,12 +7,14 @@
 namespace schurstep {
 
 bool Engine::serves(const PlanRequest& request, const Statistics& statistics) {
-  return covers(request) && !outgrown(statistics);
+  count_steps(statistics);
+  return covers(request) && !outgrown();
 }
 
 bool Engine::covers(const PlanRequest& request) const {
   if (!has_form(request.form)) return false;
-  if (request.memory_limit < plan_.bytes || request.memory_limit > memory_limit_) return false;
+  const double limit = request.memory_limit;
+  if (limit > memory_limit_ || (limit < memory_limit_ && limit < plan_.bytes)) return false;
   const bool turned = (request.horizon < 0) != (horizon_ < 0) && request.horizon != 0;
   if (turned && plan_.one_way) return false;
   // A plan is the best there was for its own request, even if it promises less. The margins keep a slowly
@@ -22,31 +24,43 @@ bool Engine::covers(const PlanRequest& request) const {
   return lasts && accurate && !(request.horizon < 0 && plan_.forward_only);
 }
 
+/// The user may reset the statistics while the plan lives on.
+void Engine::count_steps(const Statistics& statistics) {
+  const auto fresh = static_cast<double>(std::max(statistics.attempts - attempts_seen_, 0L));
+  attempts_seen_ = statistics.attempts;
+  if (fresh == 0) return;
+  steps_ += fresh;
+  last_step_ = std::abs(statistics.last_step);
+  covered_ += fresh * last_step_;
+}
+
+/// Steps mostly grow, so the last tells more than the mean, unless a stop time cut it short.
+double Engine::typical_step() const { return std::max(last_step_, covered_ / steps_); }
+
 /// The rule of renting skis: buy once the rent paid would have covered the price. That costs at most about
 /// twice what foresight would. Reviews come at geometric intervals, so they cost nothing to speak of.
-bool Engine::outgrown(const Statistics& statistics) {
-  attempts_before_ = std::min(attempts_before_, statistics.attempts);  // the counters may have been reset
-  const auto steps = static_cast<double>(statistics.attempts - attempts_before_);
-  if (!plan_.review || steps < next_review_ || statistics.steps == 0) return false;
-  next_review_ = 1.2 * steps;
-  const std::optional<Outlook> outlook = plan_.review(steps, std::abs(statistics.last_step));
+bool Engine::outgrown() {
+  if (!plan_.review || steps_ < next_review_ || covered_ == 0) return false;
+  next_review_ = 1.2 * steps_;
+  const std::optional<Outlook> outlook = plan_.review(steps_, typical_step());
   if (outlook) outlook_ = *outlook;
   return outlook.has_value();
 }
 
 void Engine::plan(PlanRequest request, Statistics& statistics) {
-  const auto steps = static_cast<double>(statistics.attempts - attempts_before_);
-  if (outlook_.seen.empty() && statistics.steps > 0) {
+  count_steps(statistics);
+  const bool reviewed = !outlook_.seen.empty();
+  if (!reviewed && covered_ > 0) {
     // A plan for a new A is likely to last as long as the one before it. One for the same A has been
     // outlasted, so the run may well go on as long again.
-    outlook_.steps = plan_.op ? std::max(outlook_.steps, 2 * steps) : std::max(steps, 1.0);
-    outlook_.step = std::abs(statistics.last_step);
+    outlook_.steps = plan_.op ? std::max(outlook_.steps, 2 * steps_) : steps_;
+    outlook_.step = typical_step();
   }
   request.outlook = outlook_;
-  // A form chosen on experience gets as long as its forerunner had, so that two cannot take turns quickly.
-  next_review_ = outlook_.seen.empty() ? 1 : steps;
   outlook_.seen.clear();
-  attempts_before_ = statistics.attempts;
+  // A form chosen on review gets as long as its forerunner had, so that two cannot take turns quickly.
+  next_review_ = reviewed ? steps_ : 1;
+  steps_ = covered_ = 0;
   discard();
   const auto start = std::chrono::steady_clock::now();
   plan_ = make_plan(request);

@@ -25,16 +25,21 @@ class Engine {
 
  private:
   bool covers(const PlanRequest& request) const;
-  bool outgrown(const Statistics& statistics);
+  void count_steps(const Statistics& statistics);
+  double typical_step() const;
+  bool outgrown();
 
   Plan plan_;
   Form form_ = Form::automatic;
   double tolerance_ = 0;
   double horizon_ = 0;
   double memory_limit_ = 0;
-  Outlook outlook_;           // for the next plan
-  long attempts_before_ = 0;  // the count when the plan was made
-  double next_review_ = 0;    // in attempts since then
+  Outlook outlook_;  // for the next plan
+  long attempts_seen_ = 0;
+  double steps_ = 0;    // attempted on this plan
+  double covered_ = 0;  // about the sum of their sizes
+  double last_step_ = 0;
+  double next_review_ = 0;  // in steps
   std::optional<Stepper> stepper_;
 };
 

@@ -104,13 +104,14 @@ std::string Ranking::explain(Index winner) const {
   return text;
 }
 
-/// The rivals are those not yet tried, and no less accurate.
+/// The rivals are those not yet tried, and no less accurate. One must also repay the set-up that is thrown
+/// away, since the short steps of a transient can favour it for a while only.
 void Ranking::arrange_review(Index winner, Plan& plan) const {
   std::vector<std::pair<double, std::function<double(double)>>> rivals;
   for (Index k = winner + 1; k < length(entries_); ++k) {
     const Candidate& rival = entries_[k].candidate;
     if (entries_[k].handicap <= entries_[winner].handicap)
-      rivals.emplace_back(rival.setup_cost, rival.step_cost);
+      rivals.emplace_back(rival.setup_cost + plan.setup_cost, rival.step_cost);
   }
   if (rivals.empty()) return;
   const Candidate& own = entries_[winner].candidate;

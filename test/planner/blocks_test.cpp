@@ -75,6 +75,32 @@ TEST(Blocks, KeepASlowRateBesideAFastOne) {
   }
 }
 
+TEST(Blocks, AreFactoredIfAModeThatDiesEarlyWouldSuffer) {
+  // The slow rate, about 1, is a difference of entries of 1e9. Nothing of it is left at the horizon.
+  std::vector<DenseMatrix> blocks(40);
+  for (Index k = 0; k < length(blocks); ++k) {
+    const double fast = 1e9 + static_cast<double>(k);
+    blocks[k] = hard::by_rows({{-fast - 1, 2 * fast}, {fast, -2 * fast - 1}});
+  }
+  PlanRequest request = request_for(Matrix(direct_sum(blocks)));
+  request.outlook.steps = 1;
+  request.horizon = 1000;
+  EXPECT_THAT(make_plan(request).reasons, HasSubstr("not factored: failed its check"));
+}
+
+TEST(Blocks, GiveADenseBlockMoreThanItsShareOfMemory) {
+  Random random(5);
+  std::vector<Entry> entries;
+  Matrix(stable(random, 60)).for_each([&](Index i, Index j, double value) {
+    entries.push_back({i, j, value});
+  });
+  PlanRequest request = request_for(Matrix(10000, entries));
+  request.memory_limit = 6e6;
+  const Plan plan = make_plan(request);
+  EXPECT_THAT(plan.reasons, HasSubstr("SCHUR, n = 60"));
+  EXPECT_LE(plan.bytes, request.memory_limit);
+}
+
 TEST(Blocks, PlanLargeBlocksEachOnItsOwn) {
   Random random(4);
   const DenseMatrix a =

@@ -6,6 +6,7 @@
 #include "operator/blocks/block_basis.hpp"
 #include "operator/blocks/direct_sum.hpp"
 #include "operator/blocks/small_blocks.hpp"
+#include "operator/certificate.hpp"
 
 namespace schurstep {
 namespace {
@@ -41,7 +42,7 @@ struct Part {
   std::vector<Index> unknowns;
 };
 
-/// Each large block as a part, and all the small ones as one more. They share the memory by their sizes.
+/// Each large block as a part, and all the small ones as one more.
 std::vector<Part> parts_of(const PlanRequest& request, const Components& components) {
   const Matrix& a = *request.matrix;
   std::vector<Index> labels(a.size());
@@ -64,8 +65,6 @@ std::vector<Part> parts_of(const PlanRequest& request, const Components& compone
   for (Index g = 0; g < count; ++g) {
     Part part{request, {groups[g].begin(), groups[g].end()}};
     part.request.matrix = std::make_shared<Matrix>(groups[g].size(), std::exchange(entries[g], {}));
-    part.request.memory_limit *= static_cast<double>(groups[g].size()) / static_cast<double>(a.size());
-    part.request.memory_limit -= kGatherBytes * static_cast<double>(groups[g].size());
     parts.push_back(std::move(part));
   }
   return parts;
@@ -104,14 +103,13 @@ Plan plan_parts(const std::vector<Part>& parts, Index n) {
   return whole;
 }
 
-Offer offer_direct_sum(const PlanRequest& request, const Components& components) {
-  const auto parts = std::make_shared<std::vector<Part>>(parts_of(request, components));
-  const Index n = request.matrix->size();
+/// The costs of the parts together, with nothing to build yet.
+Offer offer_parts(const std::vector<Part>& parts, Index n) {
   Candidate sum;
   sum.name = "BLOCKS";
   sum.bytes = kGatherBytes * static_cast<double>(n);
   std::vector<std::function<double(double)>> step_costs;
-  for (const Part& part : *parts) {
+  for (const Part& part : parts) {
     std::optional<Candidate> best = best_candidate(part.request);
     if (!best) return {std::nullopt, format("no form serves a block of order %zu", part.unknowns.size())};
     sum.setup_cost += best->setup_cost;
@@ -124,8 +122,26 @@ Offer offer_direct_sum(const PlanRequest& request, const Components& components)
     for (const auto& step_cost : step_costs) cost += step_cost(h);
     return cost;
   };
-  sum.build = [parts, n] { return plan_parts(*parts, n); };
   return {std::move(sum), ""};
+}
+
+/// Each part has its first choice if they all fit. Otherwise they share the memory by their sizes.
+Offer offer_direct_sum(const PlanRequest& request, const Components& components) {
+  const auto parts = std::make_shared<std::vector<Part>>(parts_of(request, components));
+  const Index n = request.matrix->size();
+  Offer offer = offer_parts(*parts, n);
+  if (offer.candidate && offer.candidate->bytes > request.memory_limit) {
+    const double each = request.memory_limit / static_cast<double>(n) - kGatherBytes;
+    for (Part& part : *parts) part.request.memory_limit = each * static_cast<double>(part.unknowns.size());
+    if (Offer thrifty = offer_parts(*parts, n); thrifty.candidate) offer = std::move(thrifty);
+  }
+  if (!offer.candidate) return offer;
+  offer.candidate->build = [&request, parts, n] {
+    Plan plan = plan_parts(*parts, n);
+    require_memory(request, "BLOCKS", plan.bytes);
+    return plan;
+  };
+  return offer;
 }
 
 }  // namespace

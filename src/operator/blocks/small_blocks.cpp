@@ -30,6 +30,24 @@ std::string_view bytes_of(const DenseMatrix& block) {
   return {reinterpret_cast<const char*>(block.data()), block.size() * sizeof(double)};
 }
 
+/// The worst of trials of MATRIX. A mode that has died by the horizon hides its error there, so shorter times
+/// are tried too, until epsilon |A| t is far within the target.
+double trial_error(const std::vector<DenseMatrix>& blocks, const PlanRequest& request) {
+  constexpr double kShortening = 8;
+  constexpr double kMargin = 10;
+  double rounding = 0;
+  for (const DenseMatrix& block : blocks)
+    rounding = std::max(rounding, kEpsilon * largest({block.data(), block.size()}));
+  const double target = accuracy_target(request);
+  double time = request.horizon;
+  double error = matrix_form_error(blocks, time);
+  while (error <= target && kMargin * rounding * std::abs(time) > target) {
+    time /= kShortening;
+    error = std::max(error, matrix_form_error(blocks, time));
+  }
+  return error;
+}
+
 }  // namespace
 
 /// Collects the modes of all blocks. Where a mode ends up depends on how many of each kind there are, so its
@@ -212,7 +230,7 @@ std::optional<Plan> SmallBlocks::plan_unfactored(const PlanRequest& request, Ass
   std::vector<DenseMatrix> distinct;
   distinct.reserve(families_.size());
   for (const Family& family : families_) distinct.push_back(family.block);
-  const double error = matrix_form_error(distinct, request.horizon);
+  const double error = trial_error(distinct, request);
   if (!(error <= accuracy_target(request))) return std::nullopt;
   for (const Family& family : families_) assembly.add_unfactored(family);
   return certified(describe(false), request, growing_from(error, request.horizon));
