@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "grid/matrices.hpp"
+#include "modal/allocations.hpp"
 #include "modal/reference.hpp"
 #include "operator/grid/grid_plan.hpp"
 
@@ -157,6 +158,15 @@ TEST_P(EveryStructure, IsFoundAndStepsExactly) {
   ASSERT_TRUE(plan);
   EXPECT_THAT(plan->form, HasSubstr(example.form));
   EXPECT_LT(step_error(*plan, a, a.size() < 200 ? "ERK54" : "EULER"), 2e-13);
+}
+
+TEST_P(EveryStructure, StepsWithoutAllocating) {
+  modal_test::Stepper stepper(std::move(plan_for(a)->op), a.size());
+  const long before = modal_test::allocations();
+  stepper.load_start();
+  stepper.step(0.3);
+  stepper.op->interpolate(0.5, stepper.out);
+  EXPECT_EQ(modal_test::allocations(), before);
 }
 
 TEST_P(EveryStructure, SurvivesAFewUlpsInEachEntry) {

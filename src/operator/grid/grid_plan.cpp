@@ -33,7 +33,13 @@ double rate_error(const Grid& grid) {
     for (const Complex& pair : axis.modes.pairs) frequency = std::max(frequency, std::abs(pair.imag()));
     rounded += frequency;
   }
-  if (grid.species) rounded += Matrix(grid.species->reaction).norm();
+  if (!grid.species) return grid.deviation + kEpsilon * rounded;
+  // Through cross terms a mode may oscillate where its axis alone would decay, and so keep LAPACK's error.
+  const Matrix diffusion(grid.species->diffusion);
+  for (const Axis& axis : grid.axes) {
+    if (axis.rest && grid::off_diagonal_count(diffusion) > 0) rounded += axis.rest->norm();
+  }
+  rounded = rounded * diffusion.norm() + Matrix(grid.species->reaction).norm();
   return grid.deviation + kEpsilon * rounded;
 }
 
