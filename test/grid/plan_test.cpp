@@ -70,6 +70,18 @@ const std::vector<Case>& cases() {
        [] {
          return sum({second_difference(128, kNeumann, kNeumann), heat(9)});
        }},
+      {"WholePanels", "GRID 32 x 19,",
+       [] {
+         return sum({heat(32), uneven(19, 5)});
+       }},
+      {"WholePanelsOfABox", "GRID 12 x 4 x 9,",
+       [] {
+         return sum({heat(12), uneven(4, 6), heat(9)});
+       }},
+      {"WholePanelsOfSpecies", "GRID 16 x 9, 3 species",
+       [] {
+         return species(three_reactions(), three_rates(), sum({heat(16), heat(9)}), true);
+       }},
       {"ShortAxis", "GRID 9 x 10, 3 species",
        [] {
          return sum({heat(3), plane()});

@@ -91,8 +91,13 @@ std::optional<GridFactors> factorise(const Grid& grid, const PlanRequest& reques
     sweeps.push_back(builder.add(axis, size, grid.axes.size() == 1));
     size *= axis.size();
   }
-  changes.push_back(make_sweeps(std::exchange(sweeps, std::vector<Sweep>()), size, isa));
+
   const bool one_more_axis = species && species->alike() && off_diagonal_count(Matrix(species->reaction)) > 0;
+  // Only real modes can be put in another order for nothing.
+  const Index last_points = sweeps.back().points;
+  const Index last_stride = sweeps.back().stride;
+  const bool by_panels = !one_more_axis && last_stride % panel_width(isa) == 0 && all_real(builder.modes);
+  changes.push_back(make_sweeps(std::exchange(sweeps, std::vector<Sweep>()), size, isa, by_panels));
   if (one_more_axis) {
     Axis reaction;
     reaction.scales.assign(species->count(), 1.0);
@@ -109,6 +114,7 @@ std::optional<GridFactors> factorise(const Grid& grid, const PlanRequest& reques
     if (spectrum.change) changes.push_back(std::move(spectrum.change));
   };
   take(sum_modes(builder.modes, grid.shift()));
+  if (by_panels) modes.reals = in_panel_order(modes.reals, last_points, last_stride, isa);
   if (species && !one_more_axis) take(species_modes(*species, modes, builder.bound()));
   const double growth = growth_rate(modes, request.horizon);
   Factorization whole{make_chain(std::move(changes), grid.interior_size()), std::move(modes)};

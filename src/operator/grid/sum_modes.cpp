@@ -115,9 +115,13 @@ class Products {
 
 }  // namespace
 
+bool all_real(const std::vector<Modes>& axes) {
+  return std::all_of(axes.begin(), axes.end(),
+                     [](const Modes& axis) { return length(axis.reals) == axis.size(); });
+}
+
 Spectrum sum_modes(const std::vector<Modes>& axes, double shift) {
-  const auto is_real = [](const Modes& axis) { return length(axis.reals) == axis.size(); };
-  if (std::all_of(axes.begin(), axes.end(), is_real)) return {{real_sums(axes, shift), {}, {}}, nullptr};
+  if (all_real(axes)) return {{real_sums(axes, shift), {}, {}}, nullptr};
   return std::move(Products(axes, shift).list).finish();
 }
 

@@ -5,6 +5,8 @@
 
 namespace schurstep::grid {
 
+bool all_real(const std::vector<Modes>& axes);
+
 /// The axes come by rising stride, and `shift` is added to every eigenvalue.
 Spectrum sum_modes(const std::vector<Modes>& axes, double shift);
 

@@ -23,7 +23,7 @@ bool crosses_slabs(Index slabs, Index stride, Index width) {
 
 class Sweeps final : public Change {
  public:
-  Sweeps(std::vector<Sweep> sweeps, Index size, Isa isa)
+  Sweeps(std::vector<Sweep> sweeps, Index size, Isa isa, bool by_panels)
       : sweeps_(std::move(sweeps)), size_(size), isa_(isa) {
     Index scratch = 0;
     Index panels = 0;
@@ -36,36 +36,76 @@ class Sweeps final : public Change {
     }
     workspaces_.resize(std::clamp<Index>(std::min(size / kPointsPerThread, panels), 1, available_threads()));
     for (Array& workspace : workspaces_) workspace.resize(tile_size_ + scratch);
+    if (!by_panels) return;
+    // Rows an odd number of cache lines apart do not crowd one cache set.
+    if (sweeps_.size() == 2 && sweeps_[1].stride % 16 == 0) padding_ = 8;
+    middle_.resize(size + padding_ * sweeps_.back().points);
   }
 
   Index size() const override { return size_; }
 
-  /// The sweeps commute, so both directions start with the shortest stride: vectors that are not in cache
-  /// are then read and written in order, and the later sweeps work in place.
+  /// The sweeps commute, so the order is one that reads and writes the two arrays from front to back.
   void apply(Direction direction, const double* in, double* out) override {
-    const int threads = std::min(static_cast<int>(workspaces_.size()), available_threads());
-    for (const Sweep& sweep : sweeps_) {
-      const LineTransform& lines = direction == Direction::to_modal ? *sweep.to_modal : *sweep.from_modal;
-      if (crosses_slabs(size_ / (sweep.points * sweep.stride), sweep.stride, lines.width())) {
-        across_slabs(sweep, lines, threads, in, out);
-      } else {
-        within_slabs(sweep, lines, threads, in, out);
-      }
-      in = out;
+    const Index last = length(sweeps_) - 1;
+    if (middle_.empty()) {
+      for (Index k = 0; k <= last; ++k) run(sweeps_[k], direction, k == 0 ? in : out, out);
+    } else if (direction == Direction::to_modal) {
+      for (Index k = 0; k < last; ++k)
+        run(sweeps_[k], direction, k == 0 ? in : middle_.data(), middle_.data());
+      to_panels(out);
+    } else {
+      from_panels(in);
+      for (Index k = last - 1; k >= 0; --k)
+        run(sweeps_[k], direction, middle_.data(), k == 0 ? out : middle_.data());
     }
   }
 
  private:
+  int team() const { return std::min(static_cast<int>(workspaces_.size()), available_threads()); }
   bool looks_ahead() const { return size_ >= kPointsPastCache; }
+  Index padding_of(const double* array) const { return array == middle_.data() ? padding_ : 0; }
 
-  void within_slabs(const Sweep& sweep, const LineTransform& lines, int threads, const double* in,
-                    double* out) {
+  void run(const Sweep& sweep, Direction direction, const double* in, double* out) {
+    const LineTransform& lines = direction == Direction::to_modal ? *sweep.to_modal : *sweep.from_modal;
+    if (crosses_slabs(size_ / (sweep.points * sweep.stride), sweep.stride, lines.width())) {
+      across_slabs(sweep, lines, in, out);
+    } else {
+      within_slabs(sweep, lines, in, out);
+    }
+  }
+
+  /// Calls apply(panel of middle_, where it starts among the modes, scratch) for each panel of the last
+  /// sweep.
+  template <class Apply>
+  void each_last_panel(const Apply& apply) {
+    const Sweep& sweep = sweeps_.back();
+    const Index width = panel_width(isa_);
+    parallel_for(team(), sweep.stride / width, [&](Index job, int thread) {
+      apply(Panel<double>{&middle_[job * width], sweep.stride + padding_}, job * width * sweep.points,
+            workspaces_[thread].data() + tile_size_);
+    });
+  }
+
+  void to_panels(double* modes) {
+    each_last_panel([&](Panel<double> lines, Index first, double* scratch) {
+      sweeps_.back().to_modal->apply({lines.data, lines.pitch}, {modes + first, panel_width(isa_)}, scratch,
+                                     {});
+    });
+  }
+
+  void from_panels(const double* modes) {
+    each_last_panel([&](Panel<double> lines, Index first, double* scratch) {
+      sweeps_.back().from_modal->apply({modes + first, panel_width(isa_)}, lines, scratch, {});
+    });
+  }
+
+  void within_slabs(const Sweep& sweep, const LineTransform& lines, const double* in, double* out) {
     const Index width = lines.width();
     const Index slab = sweep.points * sweep.stride;
     const Index panels = groups(sweep.stride, width);
     const Index jobs = size_ / slab * panels;
     const auto start = [&](Index job) { return job / panels * slab + job % panels * width; };
-    parallel_for(threads, jobs, [&](Index job, int thread) {
+    parallel_for(team(), jobs, [&](Index job, int thread) {
       const Index first = start(job);
       const Index next = start(std::min(job + 1, jobs - 1));
       const Lookahead ahead{in + next, out + next, sweep.stride, looks_ahead() ? sweep.points : 0};
@@ -80,17 +120,18 @@ class Sweeps final : public Change {
     });
   }
 
-  void across_slabs(const Sweep& sweep, const LineTransform& lines, int threads, const double* in,
-                    double* out) {
+  void across_slabs(const Sweep& sweep, const LineTransform& lines, const double* in, double* out) {
     const Index width = lines.width();
     const Index slab = sweep.points * sweep.stride;
     const Index slabs = size_ / slab;
-    parallel_for(threads, groups(slabs, width), [&](Index job, int thread) {
+    parallel_for(team(), groups(slabs, width), [&](Index job, int thread) {
       const Index first = job * width * slab;
       const Index count = std::min(width, slabs - job * width);
       const Panel<double> tile{workspaces_[thread].data(), width};
       if (count < width) std::fill_n(tile.data, slab * width, 0.0);
-      transpose(isa_, {in + first, slab}, count, slab, tile);
+      const Index in_pitch = slab + padding_of(in);
+      const Index out_pitch = slab + padding_of(out);
+      transpose(isa_, {in + job * width * in_pitch, in_pitch}, count, slab, tile);
       for (Index line = 0; line < sweep.stride; ++line) {
         const Index pitch = sweep.stride * width;
         const Index share = first + line * sweep.points * width;
@@ -98,7 +139,7 @@ class Sweeps final : public Change {
                               looks_ahead() ? sweep.points : 0};
         lines.apply({tile[line], pitch}, {tile[line], pitch}, tile.data + tile_size_, ahead);
       }
-      transpose(isa_, {tile.data, width}, slab, count, {out + first, slab});
+      transpose(isa_, {tile.data, width}, slab, count, {out + job * width * out_pitch, out_pitch});
     });
   }
 
@@ -121,12 +162,24 @@ class Sweeps final : public Change {
   Isa isa_;
   Index tile_size_ = 0;
   std::vector<Array> workspaces_;  // by thread: a tile, then the scratch of a transform
+  Array middle_;                   // the grid between sweeps, if modes go by panels
+  Index padding_ = 0;              // after each of its rows
 };
 
 }  // namespace
 
-std::unique_ptr<Change> make_sweeps(std::vector<Sweep> sweeps, Index size, Isa isa) {
-  return std::make_unique<Sweeps>(std::move(sweeps), size, isa);
+std::unique_ptr<Change> make_sweeps(std::vector<Sweep> sweeps, Index size, Isa isa, bool by_panels) {
+  return std::make_unique<Sweeps>(std::move(sweeps), size, isa, by_panels);
+}
+
+std::vector<double> in_panel_order(const std::vector<double>& values, Index points, Index stride, Isa isa) {
+  const Index width = panel_width(isa);
+  std::vector<double> ordered(values.size());
+  auto next = ordered.begin();
+  for (Index first = 0; first < stride; first += width) {
+    for (Index k = 0; k < points; ++k) next = std::copy_n(&values[first + k * stride], width, next);
+  }
+  return ordered;
 }
 
 Index panels_of(Index size, Index points, Index stride, Index width) {
