@@ -29,3 +29,8 @@ foreach(folder IN LISTS folders)
     schurstep_add_gtest(${folder} schurstep_objects SUNDIALS::nvecopenmp SUNDIALS::nvecpthreads)
   endif()
 endforeach()
+
+# These replace operator new, to count allocations or make them fail.
+foreach(folder modal resolvent robustness)
+  target_sources(${folder}_tests PRIVATE support/allocations.cpp)
+endforeach()

@@ -3,9 +3,9 @@
 
 #include <set>
 
-#include "modal/allocations.hpp"
 #include "modal/reference.hpp"
 #include "operator/matrix_form.hpp"
+#include "support/allocations.hpp"
 #include "support/models.hpp"
 
 namespace schurstep::modal_test {
@@ -205,7 +205,7 @@ TEST(Modal, StepsAllocateNothingAndLeaveSubnormalsToTheCaller) {
   Modes modes = mixed_modes();
   modes.clusters.push_back(cluster(107, 1e3));
   Stepper stepper(modal(modes), modes.size(), "ERK43ZB");
-  const long before = allocations();
+  const long before = test::allocations();
   stepper.load_start();
   for (const double h : {stepper.op->preferred_step(1), 0.37, 0.37, 1e-3}) {
     stepper.step(h);
@@ -213,7 +213,7 @@ TEST(Modal, StepsAllocateNothingAndLeaveSubnormalsToTheCaller) {
     EXPECT_GT(stepper.op->live_rate(0.3), 0);
     stepper.op->advance();
   }
-  EXPECT_EQ(allocations(), before);
+  EXPECT_EQ(test::allocations(), before);
   const volatile double smallest = std::numeric_limits<double>::min();
   EXPECT_GT(smallest / 2, 0);
 }

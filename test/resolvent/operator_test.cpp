@@ -1,8 +1,8 @@
 // The poles, the kernels and the operator, against plain evaluations in long double.
 #include <gtest/gtest.h>
 
-#include "../modal/allocations.hpp"
 #include "../modal/reference.hpp"
+#include "../support/allocations.hpp"
 #include "bands.hpp"
 #include "operator/resolvent/resolvent_operator.hpp"
 #include "phi/phi.hpp"
@@ -90,14 +90,14 @@ TEST(ResolventOperator, AdvancesToItsStateRowAndAllocatesNothing) {
   for (const Index width : {1, 2}) {
     const Matrix a(25, shuffled(random_band(25, width), 25));
     Stepper stepper(make_operator(a, best_isa()), a.size());
-    const long before = modal_test::allocations();
+    const long before = test::allocations();
     stepper.load_start();
     stepper.step(0.2);
     stepper.op->interpolate(0.6, stepper.out);
     stepper.op->advance();
     stepper.op->load(1, {&stepper.slots[1], 1});
     EXPECT_EQ(stepper.op->preferred_step(0.3), 0.3);
-    EXPECT_EQ(modal_test::allocations(), before);
+    EXPECT_EQ(test::allocations(), before);
     stepper.slots[0].assign(stepper.rows[stepper.schedule.state_row]);
     EXPECT_LT(stepper.step_error(a, 0.3), kRowError);
   }
