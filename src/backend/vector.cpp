@@ -33,6 +33,13 @@ bool accepts_our_array(N_Vector v) {
   return lives_on_host(v) && v->ops->nvcloneempty && v->ops->nvsetarraypointer;
 }
 
+/// N_VClone or N_VCloneEmpty. Those of SUNDIALS 6.4 write through a null result when memory runs out.
+N_Vector clone_with(N_Vector (*operation)(N_Vector), N_Vector model) {
+  N_Vector clone = operation(model);
+  if (clone) clone->sunctx = model->sunctx;
+  return clone;
+}
+
 void check_operations(N_Vector v) {
   require(v && v->ops, "the vector is NULL");
   const auto& ops = *v->ops;
@@ -84,7 +91,7 @@ Vector::Vector(N_Vector model, bool zeroed) {
   size_ = global_size_ = N_VGetLength(model);
   distributed_ = model->ops->nvgetcommunicator != nullptr;
   const bool gathered = is_many(model) && all_leaves(model, accepts_our_array);
-  handle_.reset(gathered ? N_VCloneEmpty(model) : N_VClone(model));
+  handle_.reset(clone_with(gathered ? model->ops->nvcloneempty : model->ops->nvclone, model));
   if (!handle_) throw Error(ARK_MEM_FAIL, "out of memory: the vector could not be cloned");
   if (gathered) {
     storage_.resize(size_);
