@@ -7,6 +7,22 @@
 #include "backend/blas.hpp"
 
 namespace schurstep {
+namespace {
+
+/// Goes by strips of a few columns, so that the cache lines of the mirrored rows are read only once.
+bool equals_transpose(const DenseMatrix& a) {
+  constexpr Index kStrip = 16;
+  bool equal = true;
+  for (Index first = 0; first < a.rows() && equal; first += kStrip) {
+    const Index last = std::min(first + kStrip, a.rows());
+    for (Index i = 0; i < last; ++i) {
+      for (Index j = first; j < last; ++j) equal &= a(i, j) == a(j, i);
+    }
+  }
+  return equal;
+}
+
+}  // namespace
 
 Matrix::Matrix(Index size, const std::vector<Entry>& entries) : size_(size) {
   compress(entries);
@@ -84,11 +100,18 @@ void Matrix::multiply(const double* x, double* out) const {
 
 double Matrix::norm() const {
   std::vector<double> sums(size_ + 1);
+  if (is_dense()) {
+    for (Index j = 0; j < size_; ++j) {
+      for (Index i = 0; i < size_; ++i) sums[i] += std::abs(dense_(i, j));
+    }
+    return *std::max_element(sums.begin(), sums.end());
+  }
   for_each([&sums](Index i, Index /*j*/, double value) { sums[i] += std::abs(value); });
   return *std::max_element(sums.begin(), sums.end());
 }
 
 bool Matrix::is_symmetric() const {
+  if (is_dense()) return equals_transpose(dense_);
   bool symmetric = true;
   for_each([&](Index i, Index j, double value) { symmetric = symmetric && (*this)(j, i) == value; });
   return symmetric;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "backend/error.hpp"
 #include "backend/simd.hpp"
@@ -27,6 +28,11 @@ bool all_leaves(N_Vector v, const Test& test) {
 bool lives_on_host(N_Vector v) {
   if (!v->ops->nvgetarraypointer) return false;
   return !v->ops->nvgetdevicearraypointer || !N_VGetDeviceArrayPointer(v);
+}
+
+/// Null for any other type. Some builds of SUNDIALS are not optimised, and copy an array slowly.
+double* serial_array(N_Vector v) {
+  return v->ops->nvgetvectorid && N_VGetVectorID(v) == SUNDIALS_NVEC_SERIAL ? N_VGetArrayPointer(v) : nullptr;
 }
 
 bool accepts_our_array(N_Vector v) {
@@ -151,9 +157,21 @@ void Vector::assign(const Vector& from) {
   }
 }
 
-void Vector::assign(N_Vector from) { N_VScale(1, from, handle()); }
+void Vector::assign(N_Vector from) {
+  if (const double* entries = has_array_ ? serial_array(from) : nullptr) {
+    std::memmove(data_, entries, size_ * sizeof(double));
+  } else {
+    N_VScale(1, from, handle());
+  }
+}
 
-void Vector::copy_to(N_Vector to) const { N_VScale(1, handle(), to); }
+void Vector::copy_to(N_Vector to) const {
+  if (double* entries = has_array_ ? serial_array(to) : nullptr) {
+    std::memmove(entries, data_, size_ * sizeof(double));
+  } else {
+    N_VScale(1, handle(), to);
+  }
+}
 
 void Vector::assign_sum(double a, const Vector& x, double b, const Vector& y) {
   if (!has_array_) {

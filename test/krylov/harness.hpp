@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "backend/error.hpp"
 #include "method/tableau.hpp"
 #include "operator/krylov/krylov_operator.hpp"
 #include "operator/matrix_form.hpp"
@@ -74,7 +75,8 @@ class Comparison {
         krylov(drive(trial, trial.opaque,
                      make_krylov_operator(
                          [this](const Vector& x, Vector& out) {
-                           ++products;
+                           if (++products == failing_product)
+                             throw Error(ARK_RHSFUNC_FAIL, "the product failed");
                            a.multiply(entries_of(x), entries_of(out));
                          },
                          trial.options))),
@@ -98,6 +100,7 @@ class Comparison {
 
   Matrix a;
   long products = 0;
+  long failing_product = 0;
   Driven krylov;
   Driven exact;
 

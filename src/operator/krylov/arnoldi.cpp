@@ -27,9 +27,13 @@ double inner(const Numbers& a, const Numbers& b) {
 
 }  // namespace
 
-Arnoldi::Arnoldi(const Product& product, const Vector& model, Index capacity, Index depth)
-    : product_(product), depth_(depth), members_(capacity + 1), hessenberg_(capacity + 1, capacity) {
-  for (Index j = 1; j <= capacity; ++j) members_[j].u = model.blank_clone();
+Arnoldi::Arnoldi(const Product& product, const Vector& model, const Sizing& sizing)
+    : product_(product),
+      depth_(sizing.depth),
+      symmetric_(sizing.symmetric),
+      members_(sizing.capacity + 1),
+      hessenberg_(sizing.capacity + 1, sizing.capacity) {
+  for (Member& member : members_) member.u = model.blank_clone();
   members_[0].z[0] = 1;
 }
 
@@ -39,6 +43,7 @@ double Arnoldi::start(Span<const Vector> forcing, double h, double unit, const V
   time_ = unit * h;
   order_ = 0;
   size_ = 0;
+  guard_ = {};
   factors_ = weighted_norms_ = {};
   double power = 1;
   for (Index k = 0; k < forcing.size(); ++k) {
@@ -81,13 +86,22 @@ double Arnoldi::orthogonalise(const fused::Sum& sum, Member& next) {
   }
   fused::assign(sum, next.u, {against.data(), count}, dots.data());
 
-  fused::Sum rest;
-  rest.add(1, next.u);
-  const Powers z = next.z;
+  std::array<double, fused::kMaxVectors> column;
   count = 0;
   for (Index i = first; i <= order_; ++i) {
     const Member& member = members_[i];
-    const double along = inner(z, member.z) + (member.scale != 0 ? member.scale * dots[count++] : 0);
+    column[i] = inner(next.z, member.z) + (member.scale != 0 ? member.scale * dots[count++] : 0);
+  }
+  // A symmetric A with a constant forcing gives Lanczos' process itself. Any power of s spoils the symmetry.
+  if (depth_ == 2 && order_ > 0 && !(symmetric_ && forcing_.size() == 1)) {
+    guard_.correct(remainder(), column[order_ - 1], column[order_]);
+  }
+
+  fused::Sum rest;
+  rest.add(1, next.u);
+  for (Index i = first; i <= order_; ++i) {
+    const Member& member = members_[i];
+    const double along = column[i];
     hessenberg_(i, order_) += along;
     rest.add(-along * member.scale, member.u);
     for (int k = 0; k < kMaxPhiOrder; ++k) next.z[k] -= along * member.z[k];
@@ -116,9 +130,17 @@ bool Arnoldi::extend() {
   return std::isfinite(members_[order_++].column_norm);
 }
 
-double Arnoldi::weighted_norm(Index j) const {
+double Arnoldi::weighted_norm(Index j) {
   const Member& member = members_[j];
-  double norm = member.scale != 0 ? size_ * (member.scale * wrms_norm(member.u, *weights_)) : 0;
+  double norm = 0;
+  if (member.scale != 0 && size_ > 1e-50 && size_ < 1e50) {
+    norm = size_ * (member.scale * wrms_norm(member.u, *weights_));
+  } else if (member.scale != 0) {
+    // The weights suit the data and not a unit vector, whose squares could leave the range. v_0 has no u.
+    Vector& scratch = members_[0].u;
+    fused::assign(fused::Sum().add(size_ * member.scale, member.u), scratch);
+    norm = wrms_norm(scratch, *weights_);
+  }
   for (int k = 0; k < kMaxPhiOrder; ++k) norm += std::abs(member.z[k]) * weighted_norms_[k];
   return norm;
 }

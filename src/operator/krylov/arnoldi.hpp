@@ -13,15 +13,15 @@
 
 #include "backend/dense_matrix.hpp"
 #include "backend/fused.hpp"
-#include "operator/krylov/krylov_operator.hpp"
+#include "operator/krylov/pivot_guard.hpp"
+#include "operator/krylov/sizing.hpp"
 
 namespace schurstep::krylov {
 
 class Arnoldi {
  public:
-  /// Each vector is made orthogonal to the `depth` before it: 2 is Lanczos' recurrence, `capacity` Arnoldi's.
   /// `product` must outlive this object.
-  Arnoldi(const Product& product, const Vector& model, Index capacity, Index depth);
+  Arnoldi(const Product& product, const Vector& model, const Sizing& sizing);
 
   /// Starts again, for g_k = `unit`^(k+1) forcing[k] and t = `unit` h. The vectors must stay as they are.
   /// Returns the size of the forcing in the WRMS norm, which is not finite if the forcing is not.
@@ -39,7 +39,7 @@ class Arnoldi {
   double remainder() const { return hessenberg_(order_, order_ - 1); }
 
   /// What a unit of v_j means for u, in the WRMS norm: its own part, and the forcing that its z stands for.
-  double weighted_norm(Index j) const;
+  double weighted_norm(Index j);
   /// Adds the u of sum_j x_j v_j.
   void add_to(const double* x, fused::Sum& sum) const;
 
@@ -64,6 +64,8 @@ class Arnoldi {
   double size_ = 0;
   double time_ = 0;
   Index depth_;
+  bool symmetric_;
+  PivotGuard guard_;
   Index order_ = 0;
   std::vector<Member> members_;
   DenseMatrix hessenberg_;

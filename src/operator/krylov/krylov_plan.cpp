@@ -18,6 +18,7 @@ struct Extent {
 };
 
 Extent extent_of(const Matrix& a) {
+  if (a.is_symmetric()) return {a.norm(), 0};
   std::vector<Extent> rows(a.size());
   a.for_each([&](Index i, Index j, double value) {
     const double mirror = a(j, i);

@@ -3,6 +3,7 @@
 #include "backend/error.hpp"
 #include "backend/sparse_product.hpp"
 #include "backend/symmetric_product.hpp"
+#include "backend/toeplitz_product.hpp"
 
 namespace schurstep::krylov {
 namespace {
@@ -29,6 +30,10 @@ Product through(Index size, std::shared_ptr<Layout> layout) {
 ProductChoice choose_product(const std::shared_ptr<const Matrix>& a, bool symmetric) {
   const Index n = a->size();
   const double bytes = sizeof(double) * static_cast<double>(a->is_dense() ? n * n : a->nonzeros() + 2 * n);
+  if (ToeplitzProduct::cost(n) < 0.5 * bytes / kBytesPerSecond && ToeplitzProduct::suits(*a)) {
+    return {"FFTs, since it is a Toeplitz matrix but for its diagonal", ToeplitzProduct::cost(n),
+            ToeplitzProduct::bytes(n), [a, n] { return through(n, std::make_shared<ToeplitzProduct>(*a)); }};
+  }
   if (a->is_dense() && symmetric) {
     return {"half of the dense matrix", 0.5 * bytes / kBytesPerSecond, 0, [a, n] {
               return on_arrays(n,

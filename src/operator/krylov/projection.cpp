@@ -14,13 +14,13 @@ constexpr double kOneDigit = 0.1;
 constexpr double kNegligible = 1e-3;
 /// The bound on rounding adds up every term at its worst, so it is allowed this many tolerances,
 constexpr double kRoundingSlack = 10;
-/// or this multiple of the rounding that the data came with.
+/// or this multiple of the rounding in the solution itself.
 constexpr double kMagnification = 1e3;
 
 }  // namespace
 
 Projection::Projection(const Product& product, const Vector& model, const Sizing& sizing)
-    : sizing_(sizing), basis_(product, model, sizing.capacity, sizing.depth), small_(sizing.capacity) {}
+    : sizing_(sizing), basis_(product, model, sizing), small_(sizing.capacity) {}
 
 double Projection::solve(Span<const Vector> forcing, const Goal& goal, double length, double state_norm,
                          Index& guess) {
@@ -87,6 +87,10 @@ Projection::Verdict Projection::judge(double time) {
   const double enough = std::max(kOneDigit * forcing_norm_, kNegligible * tolerance_);
   const double tolerance = std::min(tolerance_, enough);
 
+  // A forcing may be huge only because a mode is fast, and then the solution is smaller by that rate.
+  double fastest = 1;
+  for (Index i = 0; i <= last; ++i) fastest = std::max(fastest, basis_.column_norm(i));
+
   Verdict verdict{0, kInfinity};
   double integral = small_.early_peak();
   double peak = 0;
@@ -100,7 +104,7 @@ Projection::Verdict Projection::judge(double time) {
     verdict.excess =
         std::max(residual * integral, kept * peak) / (tolerance * share + kEpsilon * state_norm_);
     const double allowed = kRoundingSlack * tolerance_ * share +
-                           kMagnification * kEpsilon * (state_norm_ + forcing_norm_ * share);
+                           kMagnification * kEpsilon * (state_norm_ + forcing_norm_ * std::min(share, 1 / fastest));
     if (verdict.excess <= 1 && noise <= allowed) verdict.samples = j;
   }
   return verdict;

@@ -27,6 +27,7 @@ class Projection {
   /// The largest |eigenvalue| of h A that was seen, among those with real part above -`decay`.
   double live_rate(double decay);
 
+  Index order() const { return basis_.order(); }
   /// Modelled seconds of all the work so far.
   double cost() const { return cost_; }
 

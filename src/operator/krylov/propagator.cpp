@@ -10,6 +10,8 @@ namespace {
 constexpr int kMaxPieces = 4096;
 /// A piece tries for at most this multiple of the one before.
 constexpr double kGrowth = 4;
+/// Its error is first looked at by this share of that one's order.
+constexpr double kEarlier = 0.75;
 /// A mode that has decayed by exp(-36) is below rounding.
 constexpr double kDead = 36;
 
@@ -58,14 +60,13 @@ void Propagator::expand_forcing() {
   fused::assign_each(sums, {outs.data(), length(p)});
 }
 
-void Propagator::project(double longest) {
+void Propagator::project(double piece, Index& guess) {
   until_ = -1;  // should the product throw
   expand_forcing();
-  const double left = end_ - here_.s;
+
   const double norm = state() ? wrms_norm(*state(), *goal_.weights) : 0;
-  const double reach = projection_.solve({forcing_.data(), length(*polynomial_)}, goal_,
-                                         std::min(left, longest), norm, *guess_);
-  until_ = reach == left ? end_ : here_.s + reach;
+  const double reach = projection_.solve({forcing_.data(), length(*polynomial_)}, goal_, piece, norm, guess);
+  until_ = reach == end_ - here_.s ? end_ : here_.s + reach;
   ++pieces_;
 }
 
@@ -77,7 +78,10 @@ void Propagator::cross() {
   fused::assign(sum, before_.u);
   before_.s = until_;
   std::swap(before_, here_);
-  project(kGrowth * piece);
+  const double next = std::min(end_ - here_.s, kGrowth * piece);
+  auto guess =
+      static_cast<Index>(std::min(next / piece, kEarlier) * static_cast<double>(projection_.order()));
+  project(next, guess);
 }
 
 /// Makes the piece that holds `s` the current one, unless the solution overflows first.
@@ -88,7 +92,7 @@ bool Propagator::seek(double s) {
     before_.s = 0;
     until_ = -1;
   }
-  if (until_ < 0) project(end_);
+  if (until_ < 0) project(end_ - here_.s, *guess_);
   while (until_ < s) {
     if (until_ == here_.s || pieces_ >= kMaxPieces) return false;
     cross();

@@ -28,7 +28,7 @@ class Propagator {
  private:
   bool seek(double s);
   void cross();
-  void project(double longest);
+  void project(double piece, Index& guess);
   void expand_forcing();
 
   const Product& product_;

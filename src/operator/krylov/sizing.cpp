@@ -22,7 +22,7 @@ constexpr double kPassesOfIteration = 8;
 
 }  // namespace
 
-Sizing::Sizing(const KrylovOptions& options, Index local, Index global) {
+Sizing::Sizing(const KrylovOptions& options, Index local, Index global) : symmetric(options.symmetric) {
   const double vector_bytes = sizeof(double) * static_cast<double>(local);
   pass_cost_ = 2e-8 + vector_bytes / 4e10;
   product_cost_ = options.product_cost > 0 ? options.product_cost : kPassesOfStencil * pass_cost_;

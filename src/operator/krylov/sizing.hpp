@@ -13,7 +13,9 @@ struct Sizing {
   double iteration_cost(Index order) const;
 
   Index capacity;
+  /// Each vector is made orthogonal to this many before it: 2 is Lanczos' recurrence, `capacity` Arnoldi's.
   Index depth;
+  bool symmetric;
   /// With that capacity. It is over the limit if the smallest useful basis is.
   double bytes;
 
