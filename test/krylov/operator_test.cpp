@@ -93,7 +93,8 @@ TEST(Krylov, MeetsTheToleranceForEveryKindOfMatrix) {
     for (Trial trial : {Trial{}, with_small_basis()}) {
       trial.options.symmetric = trial.options.memory_limit == kInfinity;  // a wrong hint must do no harm
       trial.tolerance = trial.options.symmetric ? 1e-8 : 1e-4;
-      EXPECT_LT(Comparison(kind.n, kind.entries, trial).step_error(kind.h), kAllowed) << kind.name << ", " << trial.tolerance;
+      EXPECT_LT(Comparison(kind.n, kind.entries, trial).step_error(kind.h), kAllowed)
+          << kind.name << ", " << trial.tolerance;
     }
   }
 }

@@ -103,8 +103,9 @@ Projection::Verdict Projection::judge(double time) {
     noise += rounding(j) * time / kSamples;
     verdict.excess =
         std::max(residual * integral, kept * peak) / (tolerance * share + kEpsilon * state_norm_);
-    const double allowed = kRoundingSlack * tolerance_ * share +
-                           kMagnification * kEpsilon * (state_norm_ + forcing_norm_ * std::min(share, 1 / fastest));
+    const double allowed =
+        kRoundingSlack * tolerance_ * share +
+        kMagnification * kEpsilon * (state_norm_ + forcing_norm_ * std::min(share, 1 / fastest));
     if (verdict.excess <= 1 && noise <= allowed) verdict.samples = j;
   }
   return verdict;
