@@ -37,7 +37,7 @@ typedef struct {
   sunbooleantype estimated;
 } SchurStepStiffness;
 
-/** Measures the stiffness. `threshold` is the ratio above which the verdict is "stiff"; 0 stands for 100. */
+/** Measures the stiffness. `threshold` is the ratio above which the verdict is "stiff"; 0 stands for 300. */
 SCHURSTEP_EXPORT int SchurStepGetStiffness(SchurStepMem mem, sunrealtype t, N_Vector y, sunrealtype tau,
                                            sunrealtype threshold, SchurStepStiffness* stiffness);
 

@@ -12,7 +12,8 @@ static_assert(SCHURSTEP_STIFFNESS_SMALL == Field::kSmall);
 
 namespace {
 
-constexpr double kDefaultThreshold = 100;
+/// R_nl spikes wherever a solution nearly straightens, which takes mild problems to about 100.
+constexpr double kDefaultThreshold = 300;
 
 /// Runs `measure(field, point)` for the API call `function`, which writes to `out`.
 template <class Measure>

@@ -106,8 +106,8 @@ TEST(Curvature, OfOneEquationIsThatOfItsGraph) {
 TEST(Verdict, TellsLambertsSystemsApartAlongOneSolution) {
   Solver mild(lambert(false));
   Solver stiff(lambert(true));
-  for (int i = 1; i <= 10; ++i) {
-    const double t = 0.7 * i;
+  for (int i = 1; i <= 70; ++i) {
+    const double t = 0.1 * i;
     for (Solver* solver : {&mild, &stiff}) ASSERT_EQ(solver->tolerance(1e-7).evolve(t), ARK_SUCCESS);
     for (const double tau : {0.0, 0.5}) {
       const SchurStepStiffness first = measured(mild, t, nullptr, tau);
