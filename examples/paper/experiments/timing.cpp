@@ -27,26 +27,33 @@ class Trial {
   }
 
   static void print_header() {
-    std::printf("%-16s%9s%10s%11s%15s%9s%7s\n", "solver", "steps", "error", "wall (s)", "processor (s)",
-                "set-up", "F");
+    std::printf("%-16s%9s%10s%11s%15s%10s\n", "solver", "steps", "error", "wall (s)", "processor (s)",
+                "set-up");
+  }
+
+  /// Takes the first step, and returns its end. All up to there counts as set-up, since MATRIX makes its
+  /// phi matrices in that step.
+  double begin(Integrator& integrator) {
+    const double t = integrator.evolve(forcing.problem.end, y, ARK_ONE_STEP);
+    setup_ = processor_seconds();
+    return t;
   }
 
   /// Prints a row of the table, and returns the processor time.
-  double finish(const std::string& name, long steps, double setup) const {
+  double finish(const std::string& name, long steps) const {
     const double wall = forcing.timer.seconds();
-    const double processor = static_cast<double>(std::clock() - start_) / CLOCKS_PER_SEC;
-    std::printf("%-16s%9ld%10.2e%11.4g%15.4g%8.3g%%%6.0f%%\n", name.c_str(), steps, error, wall, processor,
-                100 * setup / wall, 100 * forcing.seconds / wall);
+    const double processor = processor_seconds();
+    std::printf("%-16s%9ld%10.2e%11.4g%15.4g", name.c_str(), steps, error, wall, processor);
+    if (setup_ > 0) std::printf("%9.2g%%", 100 * setup_ / processor);
+    std::printf("\n");
     std::fflush(stdout);
     return processor;
   }
 
   double finish(const std::string& name, const Integrator& integrator) const {
     long steps = 0;
-    double setup = 0;
     integrator.check(SchurStepGetNumSteps(integrator.get(), &steps));
-    integrator.check(SchurStepGetSetupTime(integrator.get(), &setup));
-    return finish(name, steps, setup);
+    return finish(name, steps);
   }
 
   race::TimedForcing forcing;
@@ -54,7 +61,10 @@ class Trial {
   double error = 0;
 
  private:
+  double processor_seconds() const { return static_cast<double>(std::clock() - start_) / CLOCKS_PER_SEC; }
+
   std::clock_t start_ = std::clock();
+  double setup_ = 0;
 };
 
 /// `size` is the paper's, for --full. Otherwise it is cut to a tenth, or with --quick a hundredth.
@@ -79,6 +89,8 @@ void time_fixed_steps(Study& study) {
   Settings settings;
   settings.method = "ERK43ZB";
   settings.fixed_step = 0.3;
+  // It steers no step. Below epsilon |A| T, the planner would test MATRIX by two more matrix exponentials.
+  settings.tolerance = 1e-4;
   std::printf("n = %ld, ERK43ZB with h = 0.3, to t = %g\n", problem.size(), problem.end);
   Trial::print_header();
 
@@ -89,7 +101,7 @@ void time_fixed_steps(Study& study) {
     settings.form = form;
     Trial trial(problem, study.context);
     Integrator integrator = start(trial, settings, study.context);
-    double t = 0;
+    double t = trial.begin(integrator);
     while (t < problem.end) t = integrator.evolve(problem.end, trial.y, ARK_ONE_STEP);
     trial.measure(t);
     seconds[form] = trial.finish(form, integrator);
@@ -130,6 +142,7 @@ void time_adaptive_steps(Study& study) {
     settings.method = method;
     Trial trial(problem, study.context);
     Integrator integrator = start(trial, settings, study.context);
+    trial.begin(integrator);
     follow("auto, " + settings.method, trial, integrator);
     trial.finish("auto, " + settings.method, integrator);
   }
@@ -140,7 +153,7 @@ void time_adaptive_steps(Study& study) {
     follow("cvode", trial, *cvode);
     race::Run run;
     cvode->describe(run);
-    trial.finish("cvode", run.steps, 0);
+    trial.finish("cvode", run.steps);
   }
   for (const auto& [name, error] : errors) {
     study.expect(error < 20 * settings.tolerance, name + " has an error under 20 tolerances");
