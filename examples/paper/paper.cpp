@@ -36,7 +36,7 @@ void rerun(example::Options& options) {
   study.folder = "paper-figures";
   options.add("only", &only, "the experiments to run");
   options.add("output", &study.folder, "the folder for the figures");
-  options.add("full", &study.full, "time at the paper's sizes, which takes minutes and 3 GB");
+  options.add("full", &study.full, "time at the paper's sizes, which takes minutes and 2 GB");
   options.add("solvers", &study.solvers, "the solvers to time");
   options.add("quick", &study.quick,
               "check the answers on the smallest problems, and draw only with --output");
