@@ -36,14 +36,14 @@ void rerun(example::Options& options) {
   study.folder = "paper-figures";
   options.add("only", &only, "the experiments to run");
   options.add("output", &study.folder, "the folder for the figures");
-  options.add("full", &study.full, "time at the paper's sizes, which takes minutes and 2 GB");
+  options.add("full", &study.full, "time at the paper's sizes, which takes minutes and 2.2 GB");
   options.add("solvers", &study.solvers, "the solvers to time");
   options.add("quick", &study.quick,
               "check the answers on the smallest problems, and draw only with --output");
   options.parse();
   if (study.quick && study.full) throw example::UsageError("--quick and --full exclude each other");
   require_names(only, names);
-  require_names(study.solvers, {"matrix", "split", "auto", "cvode"});
+  require_names(study.solvers, {"matrix", "split", "auto", "auto-erk43zb", "cvode"});
   if (study.quick && !options.given("output")) study.folder.clear();
 
   for (const Experiment& experiment : kExperiments) {

@@ -14,7 +14,7 @@ class Study {
  public:
   bool quick = false;
   bool full = false;
-  std::string solvers = "matrix,split,auto,cvode";
+  std::string solvers = "matrix,split,auto,auto-erk43zb,cvode";
   std::string folder;  ///< empty: draw nothing
   const example::Context context = example::make_context();
 

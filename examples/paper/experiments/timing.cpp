@@ -137,14 +137,14 @@ void time_adaptive_steps(Study& study) {
     }
     errors[name] = trial.error;
   };
-  for (const char* method : {"ERK54", "ERK43ZB"}) {
-    if (!is_listed("auto", study.solvers)) break;
+  for (const auto& [name, method] : {std::pair{"auto", "ERK54"}, {"auto-erk43zb", "ERK43ZB"}}) {
+    if (!is_listed(name, study.solvers)) continue;
     settings.method = method;
     Trial trial(problem, study.context);
     Integrator integrator = start(trial, settings, study.context);
     trial.begin(integrator);
-    follow("auto, " + settings.method, trial, integrator);
-    trial.finish("auto, " + settings.method, integrator);
+    follow(name, trial, integrator);
+    trial.finish(name, integrator);
   }
   if (is_listed("cvode", study.solvers)) {
     Trial trial(problem, study.context);
