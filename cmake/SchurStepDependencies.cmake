@@ -89,5 +89,20 @@ if(SCHURSTEP_WITH_OPENMP)
   endforeach()
 endif()
 
+# Distributed vectors need SUNDIALS' own MPI modules too.
+set(mpi_modules SUNDIALS::nvecparallel SUNDIALS::nvecmpimanyvector)
+if(NOT TARGET SUNDIALS::nvecparallel OR NOT TARGET SUNDIALS::nvecmpimanyvector)
+  if(SCHURSTEP_WITH_MPI AND NOT SCHURSTEP_WITH_MPI STREQUAL "AUTO")
+    message(FATAL_ERROR "SCHURSTEP_WITH_MPI needs ${mpi_modules}. Build SUNDIALS with -DENABLE_MPI=ON.")
+  endif()
+  set(SCHURSTEP_WITH_MPI OFF)
+endif()
+schurstep_optional(MPI MPI "distributed vectors" COMPONENTS C)
+if(SCHURSTEP_WITH_MPI)
+  list(APPEND schurstep_private_libraries ${mpi_modules} MPI::MPI_C)
+  list(APPEND schurstep_private_packages MPI)
+  list(APPEND schurstep_definitions OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()
+
 message(STATUS "schurstep ${PROJECT_VERSION}: SUNDIALS ${SUNDIALS_VERSION}, FFTW ${SCHURSTEP_WITH_FFTW}, "
-               "KLU ${SCHURSTEP_WITH_KLU}, OpenMP ${SCHURSTEP_WITH_OPENMP}")
+               "KLU ${SCHURSTEP_WITH_KLU}, OpenMP ${SCHURSTEP_WITH_OPENMP}, MPI ${SCHURSTEP_WITH_MPI}")

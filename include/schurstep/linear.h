@@ -12,6 +12,12 @@ extern "C" {
 /** Replaces A in an integrator from SchurStepCreate. It is copied; NULL means zero. */
 SCHURSTEP_EXPORT int SchurStepSetMatrix(SchurStepMem mem, SUNMatrix A);
 
+/** Writes every entry of Ax = A x, and leaves x alone. It returns 0, a positive value to have the step
+ *  shortened, or a negative one to end the call. With a distributed vector it may communicate. */
+typedef int (*SchurStepTimesFn)(N_Vector x, N_Vector Ax, void* user_data);
+/** Replaces A in an integrator from SchurStepCreate by its products, for a vector of any kind. */
+SCHURSTEP_EXPORT int SchurStepSetMatrixTimes(SchurStepMem mem, SchurStepTimesFn times);
+
 /** Gives the matrix that the Jacobian function fills, which stays the caller's. `solver` is not used. */
 SCHURSTEP_EXPORT int SchurStepSetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix J);
 SCHURSTEP_EXPORT int SchurStepSetJacFn(SchurStepMem mem, ARKLsJacFn jacobian);

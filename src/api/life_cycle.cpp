@@ -1,13 +1,12 @@
 // Creating and freeing an integrator.
 #include "api/handle.hpp"
-#include "backend/sun_matrix.hpp"
+#include "driver/linear/user_matrix.hpp"
 
 using namespace schurstep;
 
 SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y0, SUNContext ctx) {
-  return create(__func__, t0, y0, ctx, [&](const Vector& y) {
-    return System(F, A ? std::make_shared<Matrix>(read_matrix(A, y.size(), "the matrix A")) : nullptr, y);
-  });
+  return create(__func__, t0, y0, ctx,
+                [&](const Vector& y) { return System(F, copy_block(A, y, "the matrix A"), y); });
 }
 
 SchurStepMem SchurStepCreateAdditive(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0, SUNContext ctx) {

@@ -1,6 +1,8 @@
 // The sources of A and of the mass matrix.
 #include "api/handle.hpp"
 #include "backend/sun_matrix.hpp"
+#include "backend/together.hpp"
+#include "driver/linear/user_matrix.hpp"
 
 using namespace schurstep;
 
@@ -11,28 +13,35 @@ int change_system(SchurStepMem mem, const char* function, const Change& change) 
   return guarded(mem, function, [&](Integrator& integrator) { change(integrator.trajectory.system); });
 }
 
-template <class Read>
-int get_count(SchurStepMem mem, const char* function, long* out, const Read& read) {
-  return get(mem, function, out, [&](const Trajectory& trajectory) {
-    const Jacobian* jacobian = trajectory.system.jacobian();
-    return jacobian ? read(*jacobian) : 0;
-  });
+int get_count(SchurStepMem mem, const char* function, long* out, long JacobianCounts::*count) {
+  return get(mem, function, out,
+             [&](const Trajectory& trajectory) { return trajectory.system.counts().*count; });
 }
 
-std::shared_ptr<const Matrix> copy_of(SUNMatrix matrix, const System& system, const char* name) {
-  return matrix ? std::make_shared<Matrix>(read_matrix(matrix, system.size(), name)) : nullptr;
+void check_storage(SUNMatrix matrix, const System& system, const char* name) {
+  together(system.model(), "the check of a matrix", [&] {
+    if (matrix) check_shape(matrix, system.model().size(), name);
+  });
 }
 
 }  // namespace
 
 int SchurStepSetMatrix(SchurStepMem mem, SUNMatrix A) {
-  return change_system(mem, __func__,
-                       [&](System& system) { system.set_matrix(copy_of(A, system, "the matrix A")); });
+  return change_system(mem, __func__, [&](System& system) {
+    system.set_operand({copy_block(A, system.model(), "the matrix A")});
+  });
+}
+
+int SchurStepSetMatrixTimes(SchurStepMem mem, SchurStepTimesFn times) {
+  return change_system(mem, __func__, [&](System& system) {
+    require(!on_any_rank(!times, system.model()), "the product function of A is NULL");
+    system.set_operand({nullptr, times});
+  });
 }
 
 int SchurStepSetLinearSolver(SchurStepMem mem, SUNLinearSolver /*solver*/, SUNMatrix J) {
   return change_system(mem, __func__, [&](System& system) {
-    if (J) check_shape(J, system.size(), "the Jacobian matrix");
+    check_storage(J, system, "the Jacobian matrix");
     system.edit_sources().storage = J;
   });
 }
@@ -75,15 +84,19 @@ int SchurStepSetAutoRelinearize(SchurStepMem mem, sunbooleantype on) {
 }
 
 int SchurStepSetMassMatrix(SchurStepMem mem, SUNMatrix M) {
-  return change_system(mem, __func__,
-                       [&](System& system) { system.mass.set(copy_of(M, system, "the mass matrix")); });
+  return change_system(mem, __func__, [&](System& system) {
+    const std::shared_ptr<const Matrix> matrix = copy_block(M, system.model(), "the mass matrix");
+    Mass changed = system.mass;
+    together(system.model(), "factoring the mass matrix", [&] { changed.set(matrix); });
+    system.mass = std::move(changed);
+  });
 }
 
 int SchurStepSetMassLinearSolver(SchurStepMem mem, SUNLinearSolver /*solver*/, SUNMatrix M,
                                  sunbooleantype time_dependent) {
   return change_system(mem, __func__, [&](System& system) {
     require(!time_dependent, "a time-dependent mass matrix is not supported");
-    if (M) check_shape(M, system.size(), "the mass matrix");
+    check_storage(M, system, "the mass matrix");
     MassSources& sources = system.mass.edit();
     sources.storage = M;
     sources.expected = true;
@@ -112,14 +125,13 @@ int SchurStepSetMassTimes(SchurStepMem mem, ARKLsMassTimesSetupFn setup, ARKLsMa
 }
 
 int SchurStepGetNumJacEvals(SchurStepMem mem, long int* evaluations) {
-  return get_count(mem, __func__, evaluations, [](const Jacobian& jacobian) { return jacobian.evaluations; });
+  return get_count(mem, __func__, evaluations, &JacobianCounts::jacobians);
 }
 
 int SchurStepGetNumJtimesEvals(SchurStepMem mem, long int* evaluations) {
-  return get_count(mem, __func__, evaluations, [](const Jacobian& jacobian) { return jacobian.products; });
+  return get_count(mem, __func__, evaluations, &JacobianCounts::products);
 }
 
 int SchurStepGetNumLinRhsEvals(SchurStepMem mem, long int* evaluations) {
-  return get_count(mem, __func__, evaluations,
-                   [](const Jacobian& jacobian) { return jacobian.differences.evaluations; });
+  return get_count(mem, __func__, evaluations, &JacobianCounts::fi_calls);
 }

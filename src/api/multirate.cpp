@@ -72,8 +72,8 @@ void full_rhs(Integrator& integrator, double t, N_Vector y, N_Vector f) {
   require(model.matches(f), "f is NULL, or differs in size or type from y0");
   System& system = integrator.trajectory.system;
   Vector slope = model.clone();
-  const Outcome outcome = system.full_rhs(t, model.copy_of(y, "y"), slope);
-  if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
+  const Outcome outcome = agree(system.full_rhs(t, model.copy_of(y, "y"), slope), model);
+  system.throw_if_fatal(outcome);
   if (outcome != Outcome::done) throw Error(ARK_RHSFUNC_FAIL, "the right-hand side failed outside a step");
   slope.copy_to(f);
 }

@@ -12,14 +12,24 @@
 namespace schurstep {
 namespace {
 
-bool is_many(N_Vector v) { return v->ops->nvgetvectorid && N_VGetVectorID(v) == SUNDIALS_NVEC_MANYVECTOR; }
+bool is_many(N_Vector v) {
+  return mpi::is_composite(v) || (v->ops->nvgetvectorid && N_VGetVectorID(v) == SUNDIALS_NVEC_MANYVECTOR);
+}
+
+sunindextype part_count(N_Vector v) {
+  return mpi::is_composite(v) ? mpi::part_count(v) : N_VGetNumSubvectors_ManyVector(v);
+}
+
+N_Vector part(N_Vector v, sunindextype i) {
+  return mpi::is_composite(v) ? mpi::part(v, i) : N_VGetSubvector_ManyVector(v, i);
+}
 
 /// Whether `test` holds for every vector below `v` that is not itself a ManyVector, in order.
 template <class Test>
 bool all_leaves(N_Vector v, const Test& test) {
   if (!is_many(v)) return test(v);
-  for (sunindextype i = 0; i < N_VGetNumSubvectors_ManyVector(v); ++i) {
-    if (!all_leaves(N_VGetSubvector_ManyVector(v, i), test)) return false;
+  for (sunindextype i = 0; i < part_count(v); ++i) {
+    if (!all_leaves(part(v, i), test)) return false;
   }
   return true;
 }
@@ -36,7 +46,19 @@ double* serial_array(N_Vector v) {
 }
 
 bool accepts_our_array(N_Vector v) {
-  return lives_on_host(v) && v->ops->nvcloneempty && v->ops->nvsetarraypointer;
+  return lives_on_host(v) && v->ops->nvcloneempty && v->ops->nvsetarraypointer && mpi::local_length(v);
+}
+
+/// The length of the local array of a vector that is not a ManyVector, if it has one. May overwrite it.
+std::optional<Index> array_length(N_Vector v) {
+  if (!lives_on_host(v)) return std::nullopt;
+  std::optional<Index> size = mpi::local_length(v);
+  if (!size && v->ops->nvl1normlocal) {
+    // SUNDIALS 6.4 has no generic call for the local length.
+    N_VConst(1, v);
+    size = std::lround(N_VL1NormLocal(v));
+  }
+  return size == 0 || N_VGetArrayPointer(v) ? size : std::nullopt;
 }
 
 /// N_VClone or N_VCloneEmpty. Those of SUNDIALS 6.4 write through a null result when memory runs out.
@@ -59,12 +81,13 @@ bool same_shape(N_Vector a, N_Vector b) {
   if (!b || !b->ops || !b->ops->nvgetlength || N_VGetLength(a) != N_VGetLength(b)) return false;
   if (a->ops->nvgetvectorid && (!b->ops->nvgetvectorid || N_VGetVectorID(a) != N_VGetVectorID(b)))
     return false;
-  if (!is_many(a))
-    return !lives_on_host(a) || a->ops->nvgetcommunicator || !N_VGetArrayPointer(a) || N_VGetArrayPointer(b);
-  const sunindextype count = N_VGetNumSubvectors_ManyVector(a);
-  if (count != N_VGetNumSubvectors_ManyVector(b)) return false;
-  for (sunindextype i = 0; i < count; ++i) {
-    if (!same_shape(N_VGetSubvector_ManyVector(a, i), N_VGetSubvector_ManyVector(b, i))) return false;
+  if (!is_many(a)) {
+    return mpi::local_length(a) == mpi::local_length(b) &&
+           (!lives_on_host(a) || !N_VGetArrayPointer(a) || N_VGetArrayPointer(b));
+  }
+  if (part_count(a) != part_count(b)) return false;
+  for (sunindextype i = 0; i < part_count(a); ++i) {
+    if (!same_shape(part(a, i), part(b, i))) return false;
   }
   return true;
 }
@@ -92,37 +115,60 @@ bool reduces_locally(const Vector& x) { return x.has_array() && !x.distributed()
 
 Vector::Vector(Index size) : storage_(size), data_(storage_.data()), size_(size), global_size_(size) {}
 
-Vector::Vector(N_Vector model, bool zeroed) {
+Vector::Vector(N_Vector model) {
   check_operations(model);
-  size_ = global_size_ = N_VGetLength(model);
-  distributed_ = model->ops->nvgetcommunicator != nullptr;
-  const bool gathered = is_many(model) && all_leaves(model, accepts_our_array);
-  handle_.reset(clone_with(gathered ? model->ops->nvcloneempty : model->ops->nvclone, model));
-  if (!handle_) throw Error(ARK_MEM_FAIL, "out of memory: the vector could not be cloned");
-  if (gathered) {
-    storage_.resize(size_);
-    double* next = data_ = storage_.data();
-    all_leaves(handle(), [&next](N_Vector leaf) {
-      N_VSetArrayPointer(next, leaf);
-      next += N_VGetLength(leaf);
-      return true;
-    });
-    return;
-  }
-  has_array_ = lives_on_host(model) && (distributed_ ? model->ops->nvl1normlocal != nullptr
-                                                     : N_VGetArrayPointer(handle()) != nullptr);
+  ranks_ = mpi::Ranks::of(model);
+  // All ranks must take the same path through every operation.
+  const auto everywhere = [this](bool condition) { return max_over_ranks(condition ? 0 : 1, *this) == 0; };
+  gathered_ = everywhere(is_many(model) && all_leaves(model, [this](N_Vector leaf) {
+                           size_ += mpi::local_length(leaf).value_or(0);
+                           return accepts_our_array(leaf);
+                         }));
+  global_size_ = N_VGetLength(model);
+  allocate_like(model);
+  if (gathered_) return;
+  const std::optional<Index> size = is_many(model) ? std::nullopt : array_length(handle());
+  has_array_ = everywhere(size.has_value());
+  size_ = has_array_ ? size.value_or(0) : global_size_;
   if (has_array_) data_ = N_VGetArrayPointer(handle());
-  if (has_array_ && distributed_) {
-    // SUNDIALS 6.4 has no generic call for the local length.
-    N_VConst(1, handle());
-    size_ = std::lround(N_VL1NormLocal(handle()));
-  }
+  fill(0);
+}
+
+Vector::Vector(const Vector& model, bool zeroed)
+    : size_(model.size_),
+      global_size_(model.global_size_),
+      has_array_(model.has_array_),
+      gathered_(model.gathered_),
+      ranks_(model.ranks_) {
+  allocate_like(model.handle());
+  if (gathered_) return;
+  if (has_array_) data_ = N_VGetArrayPointer(handle());
   if (zeroed || !has_array_) fill(0);
 }
 
-Vector Vector::clone() const { return handle_ ? Vector(handle()) : Vector(size_); }
+void Vector::allocate_like(N_Vector model) {
+  handle_.reset(clone_with(gathered_ ? model->ops->nvcloneempty : model->ops->nvclone, model));
+  if (!handle_) throw Error(ARK_MEM_FAIL, "out of memory: the vector could not be cloned");
+  if (!gathered_) return;
+  storage_.resize(size_);
+  double* next = data_ = storage_.data();
+  all_leaves(handle(), [&next](N_Vector leaf) {
+    N_VSetArrayPointer(next, leaf);
+    next += mpi::local_length(leaf).value_or(0);
+    return true;
+  });
+}
 
-Vector Vector::blank_clone() const { return handle_ ? Vector(handle(), false) : Vector(size_); }
+Vector Vector::clone() const { return handle_ ? Vector(*this, true) : Vector(size_); }
+
+Vector Vector::blank_clone() const { return handle_ ? Vector(*this, false) : Vector(size_); }
+
+Vector Vector::local_view() const {
+  Vector view;
+  view.data_ = data_;
+  view.size_ = view.global_size_ = size_;
+  return view;
+}
 
 std::vector<Vector> Vector::clones(Index count) const {
   std::vector<Vector> vectors(count);
@@ -131,7 +177,7 @@ std::vector<Vector> Vector::clones(Index count) const {
 }
 
 Vector Vector::copy_of(N_Vector other, const char* name) const {
-  if (!matches(other))
+  if (max_over_ranks(matches(other) ? 0 : 1, *this) > 0)
     throw Error(ARK_ILL_INPUT, format("%s is NULL, or differs in size or type from y0", name));
   Vector copy = clone();
   copy.assign(other);
@@ -212,10 +258,8 @@ bool finite_here(const Vector& x, Vector& scratch) {
   return wrms_norm(scratch, scratch) == 0;
 }
 
-double max_over_ranks(double value, Vector& scratch) {
-  if (!scratch.distributed()) return value;
-  scratch.fill(-value);
-  return -N_VMin(scratch.handle());
+double max_over_ranks(double value, const Vector& model) {
+  return model.distributed() ? model.ranks()->largest(value) : value;
 }
 
 }  // namespace schurstep

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "backend/memory.hpp"
+#include "backend/mpi.hpp"
 
 namespace schurstep {
 
@@ -17,13 +18,16 @@ class Vector {
   /// A zero vector of host memory with no N_Vector behind it.
   explicit Vector(Index size);
   /// A zero vector shaped like `model`. Throws if `model` lacks an operation that the library needs.
-  explicit Vector(N_Vector model) : Vector(model, true) {}
+  /// If it is distributed, this and the clones are collective.
+  explicit Vector(N_Vector model);
 
   /// A zero vector of the same shape.
   Vector clone() const;
   std::vector<Vector> clones(Index count) const;
   /// A vector of the same shape whose entries are not set, so that its pages cost nothing until it is used.
   Vector blank_clone() const;
+  /// The local entries themselves, as a vector with no N_Vector behind it. It needs has_array().
+  Vector local_view() const;
 
   /// A copy of `other`, which must match this vector. `name` stands for it in the message if it does not.
   Vector copy_of(N_Vector other, const char* name) const;
@@ -34,7 +38,8 @@ class Vector {
   const double* data() const { return data_; }
   bool has_array() const { return has_array_; }
   /// Whether reductions go through a communicator.
-  bool distributed() const { return distributed_; }
+  bool distributed() const { return ranks_ != nullptr; }
+  mpi::Ranks* ranks() const { return ranks_.get(); }
   /// The number of local entries, and of all entries.
   Index size() const { return size_; }
   Index global_size() const { return global_size_; }
@@ -49,7 +54,8 @@ class Vector {
   void assign_sum(double a, const Vector& x, double b, const Vector& y);
 
  private:
-  Vector(N_Vector model, bool zeroed);
+  Vector(const Vector& model, bool zeroed);
+  void allocate_like(N_Vector model);
 
   struct Destroy {
     void operator()(N_Vector vector) const { N_VDestroy(vector); }
@@ -61,7 +67,8 @@ class Vector {
   Index size_ = 0;
   Index global_size_ = 0;
   bool has_array_ = true;
-  bool distributed_ = false;
+  bool gathered_ = false;  // the parts of a ManyVector lie in storage_
+  std::shared_ptr<mpi::Ranks> ranks_;
 };
 
 /// ARKODE's weighted root-mean-square norm. It is NaN or infinite if any entry is.
@@ -71,6 +78,6 @@ bool all_finite(const Vector& x, Vector& scratch);
 /// The same for this rank's entries alone, with no communication if the vector has an array.
 bool finite_here(const Vector& x, Vector& scratch);
 /// The largest of the values that the ranks pass. Every rank of a distributed vector must call it.
-double max_over_ranks(double value, Vector& scratch);
+double max_over_ranks(double value, const Vector& model);
 
 }  // namespace schurstep

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/error.hpp"
-
 namespace schurstep {
 namespace {
 
@@ -23,7 +21,9 @@ double estimate_first_step(System& system, double t, const Vector& y, const Vect
   Vector& increment = scratch[0];
   Vector& probe = scratch[1];
   Vector& change = scratch[2];
-  system.multiply(y, increment);
+  const Outcome product = system.try_multiply(y, increment);
+  system.throw_if_fatal(product);
+  if (product != Outcome::done) return kLongestShare * span;  // the step will meet it too, and say so
   increment.assign_sum(1, increment, 1, f0);
 
   const double longest = kLongestShare * std::abs(span);
@@ -37,7 +37,7 @@ double estimate_first_step(System& system, double t, const Vector& y, const Vect
   for (int tries = 0; tries < kProbes; ++tries) {
     probe.assign_sum(1, y, 1, increment);
     const Outcome outcome = agree(system.evaluate(t + delta, probe, &increment, change), probe);
-    if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
+    system.throw_if_fatal(outcome);
     if (outcome == Outcome::done) {
       change.assign_sum(1, change, -1, f0);
       const double slope = wrms_norm(change, weights) / std::abs(delta);

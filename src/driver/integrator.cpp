@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "backend/error.hpp"
+#include "backend/together.hpp"
+#include "driver/agreement.hpp"
 
 namespace schurstep {
 
@@ -10,14 +12,17 @@ Integrator::Integrator(System system, double t0, Vector y0)
     : trajectory(std::move(system), t0, std::move(y0)), output_(trajectory.state().clone()), returned_(t0) {}
 
 int Integrator::evolve(double tout, N_Vector yout, double* tret, int task) {
-  require(yout != nullptr, "yout is NULL");
-  require(output_.matches(yout), "yout differs in size or type from y0");
+  together(output_, "the check of yout", [&] {
+    require(yout != nullptr, "yout is NULL");
+    require(output_.matches(yout), "yout differs in size or type from y0");
+  });
   const auto deliver = [&](double t, const Vector& y) {
     y.copy_to(yout);
     returned_ = t;
     if (tret) *tret = t;
   };
   try {
+    require_same_call(trajectory, tout, task, tret != nullptr);
     require(tret != nullptr, "tret is NULL");
     require(std::isfinite(tout), "tout is not finite (NaN or Inf)");
     require(task == ARK_NORMAL || task == ARK_ONE_STEP, "itask must be ARK_NORMAL or ARK_ONE_STEP");
@@ -159,7 +164,9 @@ void Integrator::begin_run() {
 }
 
 void Integrator::derivative(double t, int k, N_Vector out) {
-  if (!output_.matches(out)) throw Error(ARK_BAD_DKY, "dky is NULL, or differs in size or type from y0");
+  if (on_any_rank(!output_.matches(out), output_))
+    throw Error(ARK_BAD_DKY, "dky is NULL, or differs in size or type from y0");
+  require_same({t, static_cast<double>(k)}, output_, "t or k");
   require(k >= 0, "the order k of the derivative is negative");
   if (!std::isfinite(t) || !trajectory.covers(t)) {
     throw Error(ARK_BAD_T,

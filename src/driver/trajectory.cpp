@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backend/error.hpp"
+#include "backend/together.hpp"
 #include "driver/derivatives.hpp"
 
 namespace schurstep {
@@ -12,7 +13,7 @@ namespace {
 constexpr Index kVectors = 8;
 
 void check_state(double t, const Vector& y, Vector& scratch) {
-  require(std::isfinite(t), "the initial time t0 is not finite (NaN or Inf)");
+  require(!on_any_rank(!std::isfinite(t), y), "the initial time t0 is not finite (NaN or Inf)");
   require(y.global_size() > 0, "the initial state y0 has length 0");
   require(all_finite(y, scratch), "the initial state y0 is not finite (NaN or Inf)");
 }
@@ -65,7 +66,7 @@ void Trajectory::resize(double t, Vector y, double step_scale) {
 
 /// Checks a new state, and leaves it in y_new_.
 void Trajectory::stage_state(double t, N_Vector y) {
-  require(y_.matches(y), "the new state is NULL, or differs in size or type from y0");
+  require(!on_any_rank(!y_.matches(y), y_), "the new state is NULL, or differs in size or type from y0");
   y_new_.assign(y);
   check_state(t, y_new_, scratch_[0]);
 }
@@ -91,10 +92,11 @@ void Trajectory::start_at(double t) {
 /// Lets the system take A again. Returns whether it changed.
 bool Trajectory::refresh_operator(double h, int failures) {
   const Plan& plan = engine_.current_plan();
-  if (!system.refresh({time(), y_, weights_, h, !settings.adaptive(), failures, plan.op ? &plan : nullptr})) {
-    return false;
-  }
+  const Change change =
+      system.refresh({time(), y_, weights_, h, !settings.adaptive(), failures, plan.op ? &plan : nullptr});
+  if (change == Change::none) return false;
   last_.reset();
+  if (change == Change::products) return true;
   engine_.discard();
   forcing_known_ = false;
   return true;
@@ -133,7 +135,8 @@ void Trajectory::plan_for(double target) {
   request.fixed_step = !settings.adaptive();
   request.memory_limit = settings.memory_limit;
   system.describe(request);  // last: it shortens the horizon of an A that will not last
-  if (engine_.serves(request, statistics)) return;
+  if (system.promote(request, engine_.current_plan(), statistics)) engine_.discard();
+  if (!on_any_rank(!engine_.serves(request, statistics), y_)) return;
   last_.reset();
   engine_.plan(request, statistics);
 }
@@ -167,7 +170,12 @@ double Trajectory::fraction(double t) const {
   return std::clamp(last_->start.until(t) / last_->h, 0.0, 1.0);
 }
 
-double Trajectory::live_rate(double t) { return last_ ? engine_.stepper().live_rate(fraction(t)) : 0; }
+double Trajectory::live_rate(double t) {
+  if (!last_) return 0;
+  const double rate = engine_.stepper().live_rate(fraction(t));
+  system.check_products();
+  return rate;
+}
 
 void Trajectory::sample(double t, int k, Vector& out) {
   if (k == 0 && (t == time() || !last_)) {
@@ -176,11 +184,13 @@ void Trajectory::sample(double t, int k, Vector& out) {
   }
   if (!last_) throw Error(ARK_BAD_T, "there is no last step to take a derivative in");
   const double theta = fraction(t);
+  system.distrust_base();
   if (k == 0) {
     engine_.stepper().interpolate(theta, out);
   } else {
     differentiate(engine_.stepper(), system, last_->h, theta, k, out, scratch_[0]);
   }
+  system.check_products();
   if (!all_finite(out, scratch_[0])) {
     throw Error(ARK_ERR_FAILURE, format("the dense output at t = %g overflowed: it is not finite", t));
   }

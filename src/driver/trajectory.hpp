@@ -30,7 +30,10 @@ class Trajectory {
   /// As restart(), from a state of another shape, which needs a new plan.
   void resize(double t, Vector y, double step_scale);
   /// Has F evaluated again before the next step, because the user may have changed it.
-  void distrust_forcing() { forcing_known_ = false; }
+  void distrust_forcing() {
+    forcing_known_ = false;
+    system.distrust();
+  }
 
   double time() const { return clock_.time(); }
   const Vector& state() const { return y_; }

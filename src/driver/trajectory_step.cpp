@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "driver/callback.hpp"
+#include "driver/failures.hpp"
 #include "driver/first_step.hpp"
 #include "driver/trajectory.hpp"
 
@@ -12,20 +13,6 @@ namespace {
 /// that a late pulse is sampled.
 constexpr double kStepsAtRest = 32;
 constexpr double kRetryFactor = 0.25;
-
-Error describe_failure(Outcome outcome, bool repeated) {
-  switch (outcome) {
-    case Outcome::forcing_retry:
-      return {repeated ? ARK_REPTD_RHSFUNC_ERR : ARK_UNREC_RHSFUNC_ERR,
-              "the right-hand side failed with a recoverable error"};
-    case Outcome::forcing_not_finite:
-      return {ARK_RHSFUNC_FAIL, "the right-hand side returned a value that is not finite (NaN or Inf)"};
-    case Outcome::operator_refused:
-      return {ARK_CONV_FAILURE, "the functions of A did not converge"};
-    default:
-      return {ARK_ERR_FAILURE, "the solution overflowed: it is no longer finite"};
-  }
-}
 
 }  // namespace
 
@@ -105,14 +92,14 @@ void Trajectory::begin_step(double target) {
 
 Outcome Trajectory::evaluate_forcing(double t, const Vector& y, Vector& out) {
   Outcome outcome = system.evaluate(t, y, nullptr, out);
-  if (!finite_here(out, scratch_[0])) outcome = std::max(outcome, Outcome::forcing_not_finite);
+  if (!finite_here(out, scratch_[0]) && outcome <= Outcome::too_stiff) outcome = Outcome::forcing_not_finite;
   return agree(outcome, scratch_[0]);
 }
 
 void Trajectory::refresh_forcing() {
   if (forcing_known_) return;
   const Outcome outcome = evaluate_forcing(time(), y_, forcing_);
-  if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
+  system.throw_if_fatal(outcome);
   if (outcome != Outcome::done) {
     const Error failure = describe_failure(outcome, false);
     throw Error(fresh_ ? ARK_RHSFUNC_FAIL : failure.flag(),
@@ -172,7 +159,7 @@ bool Trajectory::can_shrink(double h) const {
 bool Trajectory::can_retry(double h) const { return can_shrink(h) && time() + kRetryFactor * h != time(); }
 
 double Trajectory::factor_after(Outcome outcome, double h, Failures& failures) {
-  if (outcome == Outcome::forcing_failed) throw Error(ARK_RHSFUNC_FAIL, system.fault());
+  system.throw_if_fatal(outcome);
   ++statistics.retries;
   const bool repeated = ++failures.retry >= settings.max_retries;
   if (!repeated && can_retry(h)) return kRetryFactor;

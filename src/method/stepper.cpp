@@ -3,16 +3,23 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/together.hpp"
+
 namespace schurstep {
 
 Stepper::Stepper(Method method, Operator& op, const Vector& model)
     : method_(std::move(method)),
       op_(op),
-      origin_(model.clones(2)),
       kept_rows_(method_.schedule.rows.size()),
-      kept_differences_(method_.schedule.rows.size()),
-      stage_(model.clone()),
-      scratch_(model.clone()) {
+      kept_differences_(method_.schedule.rows.size()) {
+  together(model, "making room for the stages", [&] { allocate(model); });
+  together(model, "making room for the operator", [&] { op_.prepare(method_.schedule, model); });
+}
+
+void Stepper::allocate(const Vector& model) {
+  origin_ = model.clones(2);
+  stage_ = model.clone();
+  scratch_ = model.clone();
   const Schedule& schedule = method_.schedule;
   int widest = 0;
   for (const Level& level : schedule.levels) {
@@ -28,7 +35,6 @@ Stepper::Stepper(Method method, Operator& op, const Vector& model)
   for (const Estimate& estimate : method_.estimates) {
     for (const int r : {estimate.row, estimate.other_row}) kept_rows_[r] = model.clone();
   }
-  op_.prepare(schedule, model);
 }
 
 void Stepper::begin(const Vector& y, const Vector& f0, bool continues) {
@@ -41,48 +47,54 @@ void Stepper::begin(const Vector& y, const Vector& f0, bool continues) {
 }
 
 Outcome Stepper::attempt(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new) {
-  const Schedule& schedule = method_.schedule;
-  // F may communicate, so a rank on which it fails keeps in step with the others until they compare notes.
-  const bool stops_early = !y_new.distributed();
-  Outcome outcome = Outcome::done;
   h_ = step.h;
   op_.set_step(h_, weights);
+  const Outcome outcome = run_levels(forcing, step, y_new);
+  return agree(std::max(outcome, forcing.collect_products()), scratch_);
+}
+
+// F may communicate, so a rank that has failed keeps in step with the others until they compare notes.
+Outcome Stepper::run_levels(Forcing& forcing, const Interval& step, Vector& y_new) {
+  const Schedule& schedule = method_.schedule;
+  const bool stops_early = !y_new.distributed();
+  Outcome outcome = Outcome::done;
+  bool refused = false;
   for (int l = 0; l < length(schedule.levels); ++l) {
     const Level& level = schedule.levels[l];
-    if (!op_.evaluate(l, {rows_.data(), level.rows})) {
-      outcome = std::max(outcome, Outcome::operator_refused);
-      break;
-    }
+    refused = refused || !op_.evaluate(l, {rows_.data(), level.rows});
+    if (refused) outcome = std::max(outcome, Outcome::operator_refused);
+    if (refused && stops_early) return outcome;
     for (int i = 0; i < level.stages; ++i) {
       const double node = schedule.rows[level.first_row + i].node;
       const double t = node == 1 ? step.t_end : step.t + node * h_;
+      if (refused || !finite_here(rows_[i], scratch_)) {
+        if (!refused) outcome = std::max(outcome, Outcome::overflow);
+        if (stops_early) return outcome;
+        rows_[i].assign_sum(schedule.from_zero ? 0 : 1, start(), 0, start());  // a state that F can take
+      }
       outcome = std::max(outcome, evaluate_stage(forcing, t, rows_[i], differences_[i]));
       if (outcome != Outcome::done && stops_early) return outcome;
     }
-    if (level.stages > 0)
+    if (level.stages > 0 && !refused)
       op_.load(Schedule::slot_of_row(level.first_row), {differences_.data(), level.stages});
     keep(level);
   }
   y_new.assign_sum(1, *kept_rows_[schedule.state_row], schedule.from_zero ? 1 : 0, start());
-  if (!finite_here(y_new, scratch_)) outcome = std::max(outcome, Outcome::overflow);
-  return agree(outcome, scratch_);
+  return finite_here(y_new, scratch_) || refused ? outcome : std::max(outcome, Outcome::overflow);
 }
 
 Outcome Stepper::evaluate_stage(Forcing& forcing, double t, const Vector& row, Vector& difference) {
-  const bool finite = finite_here(row, scratch_);
-  if (!finite && !row.distributed()) return Outcome::overflow;
   const bool from_zero = method_.schedule.from_zero;
   if (from_zero) stage_.assign_sum(1, start(), 1, row);
-  const Outcome outcome =
-      forcing.evaluate(t, from_zero ? stage_ : row, from_zero ? &row : nullptr, difference);
-  if (outcome != Outcome::done) {
+  Outcome outcome = forcing.evaluate(t, from_zero ? stage_ : row, from_zero ? &row : nullptr, difference);
+  if (outcome == Outcome::done) {
+    difference.assign_sum(1, difference, -1, f0());
+  } else {
     difference.fill(0);
-    return outcome;
   }
-  difference.assign_sum(1, difference, -1, f0());
-  if (finite_here(difference, scratch_)) return finite ? Outcome::done : Outcome::overflow;
+  if (finite_here(difference, scratch_)) return outcome;
   difference.fill(0);
-  return finite ? Outcome::forcing_not_finite : Outcome::overflow;
+  return std::max(outcome, Outcome::forcing_not_finite);
 }
 
 void Stepper::keep(const Level& level) {

@@ -11,16 +11,30 @@ namespace schurstep {
 /// How an attempt at a step ended, from best to worst.
 enum class Outcome {
   done,
+  too_stiff,           ///< A was so much stiffer than fi that the error estimate cannot be believed
   operator_refused,    ///< the form cannot serve so long a step
   overflow,            ///< a stage or the new state is not finite
-  forcing_not_finite,  ///< F is not, at a state that is
-  forcing_retry,       ///< F asked for a shorter step
-  forcing_failed,      ///< F failed for good
+  product_not_finite,  ///< the product of A with a finite vector is not
+  forcing_not_finite,  ///< nor is F, at a finite state
+  product_retry,       ///< the product function asked for a shorter step
+  forcing_retry,       ///< so did F
+  product_failed,      ///< the product function failed for good
+  forcing_failed,      ///< so did F
 };
 
+inline bool is_fatal(Outcome outcome) { return outcome >= Outcome::product_failed; }
+
+/// What the status of a user's function means.
+inline Outcome forcing_outcome(int status) {
+  return status == 0 ? Outcome::done : status > 0 ? Outcome::forcing_retry : Outcome::forcing_failed;
+}
+inline Outcome product_outcome(int status) {
+  return status == 0 ? Outcome::done : status > 0 ? Outcome::product_retry : Outcome::product_failed;
+}
+
 /// The worst outcome on any rank.
-inline Outcome agree(Outcome own, Vector& scratch) {
-  return static_cast<Outcome>(static_cast<int>(max_over_ranks(static_cast<int>(own), scratch)));
+inline Outcome agree(Outcome own, const Vector& model) {
+  return static_cast<Outcome>(static_cast<int>(max_over_ranks(static_cast<int>(own), model)));
 }
 
 /// F, as the stage loop sees it.
@@ -28,8 +42,11 @@ class Forcing {
  public:
   virtual ~Forcing() = default;
   /// out = F(t, y). If steps start from zero, `increment` is y less the state at the start; otherwise null.
-  /// Returns done, forcing_retry or forcing_failed.
+  /// Returns the outcome on this rank.
   virtual Outcome evaluate(double t, const Vector& y, const Vector* increment, Vector& out) = 0;
+  /// The worst that has befallen the operator's products on this rank since the last call. A product that
+  /// fails gives NaN and does not throw, so that the ranks stay in step at no cost in messages.
+  virtual Outcome collect_products() { return Outcome::done; }
 };
 
 /// A step from t to t_end. h is their distance, free of the rounding in either.
@@ -69,6 +86,8 @@ class Stepper {
  private:
   const Vector& start() const { return origin_[Schedule::kStateSlot]; }
   const Vector& f0() const { return origin_[Schedule::kForcingSlot]; }
+  void allocate(const Vector& model);
+  Outcome run_levels(Forcing& forcing, const Interval& step, Vector& y_new);
   Outcome evaluate_stage(Forcing& forcing, double t, const Vector& row, Vector& difference);
   void keep(const Level& level);
 

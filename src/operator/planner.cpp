@@ -5,6 +5,7 @@
 #include "backend/error.hpp"
 #include "operator/blocks/blocks_plan.hpp"
 #include "operator/certificate.hpp"
+#include "operator/distributed/indirect_plan.hpp"
 #include "operator/grid/grid_plan.hpp"
 #include "operator/krylov/krylov_plan.hpp"
 #include "operator/mass/mass_plan.hpp"
@@ -83,6 +84,7 @@ Plan plan_by_name(const PlanRequest& request) {
 std::optional<Candidate> best_candidate(const PlanRequest& request) { return survey(request).best(); }
 
 Plan make_plan(const PlanRequest& request) {
+  if (is_indirect(request)) return plan_indirect(request);
   if (request.mass) return plan_with_mass(request);
   return request.form == Form::automatic ? survey(request).build_best() : plan_by_name(request);
 }

@@ -36,6 +36,10 @@ struct PlanRequest {
   /// The bytes that the plan and its operator may take.
   double memory_limit = kInfinity;
   Outlook outlook{};
+  /// A vector that A acts on. If it is distributed, `matrix` is this rank's block.
+  const Vector* model = nullptr;
+  /// out = inv(M) A x, which stands for a matrix that is null.
+  std::function<void(const Vector& x, Vector& out)> product{};
 };
 
 struct Plan {

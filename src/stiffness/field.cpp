@@ -52,7 +52,7 @@ bool Field::small() const {
 
 int Field::try_slope(double t, const Vector& y, Vector& out) {
   const Outcome outcome = agree(system_.full_rhs(t, y, out), shifted_);
-  failed_for_good_ = outcome == Outcome::forcing_failed;
+  failed_for_good_ = is_fatal(outcome);
   if (failed_for_good_) return -1;
   return outcome == Outcome::done && all_finite(out, shifted_) ? 0 : 1;
 }
@@ -76,7 +76,7 @@ bool Field::rest_at(const Point& at, double time_shift, double shift, const Vect
   increment_.assign_sum(shift, direction, 0, direction);
   shifted_.assign_sum(1, at.y, 1, increment_);
   const Outcome outcome = agree(system_.evaluate(at.t + time_shift, shifted_, &increment_, out), shifted_);
-  failed_for_good_ = outcome == Outcome::forcing_failed;
+  failed_for_good_ = is_fatal(outcome);
   if (failed_for_good_) fail(at.t);
   return outcome == Outcome::done && all_finite(out, shifted_);
 }

@@ -21,21 +21,24 @@ TEST(Renewal, RobertsonTakesFewStepsAndConservesMass) {
 }
 
 TEST(Renewal, VanDerPolJumpsAtItsAsymptoticTime) {
-  const double mu = 1e3;
-  AdditiveSolver solver(nullptr,
-                        [mu](double, const double* y, double* f) {
-                          f[0] = y[1];
-                          f[1] = mu * (1 - y[0] * y[0]) * y[1] - y[0];
-                          return 0;
-                        },
-                        {2, 0});
-  SchurStepSStolerances(solver, 1e-6, 1e-10);
-  const double period = (3 - 2 * std::log(2)) * mu + 7.014 / std::cbrt(mu);  // Dorodnitsyn
-  ASSERT_EQ(solver.evolve(0.9999 * period), ARK_SUCCESS) << solver.error();
-  EXPECT_NEAR(solver.y()[0], -1, 5 / std::cbrt(mu * mu));  // inside the fold, whose width goes as mu^(-2/3)
-  ASSERT_EQ(solver.evolve(1.0001 * period), ARK_SUCCESS) << solver.error();
-  EXPECT_NEAR(solver.y()[0], 2, 1e-3);
-  EXPECT_LT(solver.steps(), 2000);
+  for (const double mu : {1e3, 1e6}) {
+    SCOPED_TRACE(mu);
+    AdditiveSolver solver(nullptr,
+                          [mu](double, const double* y, double* f) {
+                            f[0] = y[1];
+                            f[1] = mu * (1 - y[0] * y[0]) * y[1] - y[0];
+                            return 0;
+                          },
+                          {2, 0});
+    SchurStepSStolerances(solver, 1e-6, 1e-10);
+    const double period = (3 - 2 * std::log(2)) * mu + 7.014 / std::cbrt(mu);  // Dorodnitsyn
+    ASSERT_EQ(solver.evolve(0.9999 * period), ARK_SUCCESS) << solver.error();
+    // On the slow branch y = -1 - sqrt(s / mu) at a time s before the fold, whose width goes as mu^(-2/3).
+    EXPECT_NEAR(solver.y()[0], -1 - std::sqrt(1e-4 * period / mu), 1e-3 + 5 / std::cbrt(mu * mu));
+    ASSERT_EQ(solver.evolve(1.0001 * period), ARK_SUCCESS) << solver.error();
+    EXPECT_NEAR(solver.y()[0], 2, 1e-3);
+    EXPECT_LT(solver.steps(), 2000);
+  }
 }
 
 TEST(Renewal, TheBrusselatorNeedsFewPlans) {

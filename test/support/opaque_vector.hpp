@@ -41,6 +41,13 @@ inline N_Vector create(const Values& values, SUNContext sundials) {
   ops.nvaddconst = [](N_Vector x, double b, N_Vector z) {
     set_each(z, [=](Index i) { return hidden(x)[i] + b; });
   };
+  ops.nvprod = [](N_Vector x, N_Vector y, N_Vector z) {
+    set_each(z, [=](Index i) { return hidden(x)[i] * hidden(y)[i]; });
+  };
+  ops.nvdiv = [](N_Vector x, N_Vector y, N_Vector z) {
+    set_each(z, [=](Index i) { return hidden(x)[i] / hidden(y)[i]; });
+  };
+  ops.nvmaxnorm = [](N_Vector x) { return max_difference(hidden(x), Values(hidden(x).size())); };
   ops.nvmin = [](N_Vector x) { return *std::min_element(hidden(x).begin(), hidden(x).end()); };
   ops.nvdotprod = [](N_Vector x, N_Vector y) {
     return std::inner_product(hidden(x).begin(), hidden(x).end(), hidden(y).begin(), 0.0);

@@ -21,6 +21,13 @@ struct JacobianSources {
   bool has_function() const { return system || entries || times; }
 };
 
+/// How often A was taken, and the calls of the product function and of fi that went into it.
+struct JacobianCounts {
+  long jacobians = 0;
+  long products = 0;
+  long fi_calls = 0;
+};
+
 class Jacobian {
  public:
   Jacobian(ARKRhsFn fi, const Vector& model) : differences(fi, model) {}

@@ -41,6 +41,11 @@ void Mass::set(std::shared_ptr<const Matrix> matrix) {
 }
 
 std::shared_ptr<const Matrix> Mass::read(const Site& site) const {
+  const bool given = sources_.matrix || sources_.entries || sources_.times;
+  require(!given || site.y.has_array(), "a mass matrix needs a vector whose entries are in host memory");
+  require(!sources_.times || sources_.entries || sources_.matrix || !site.y.distributed(),
+          "with a distributed vector, the mass matrix must be given by entries, as a block on each rank");
+  if (site.y.size() == 0) return nullptr;
   if (sources_.matrix) {
     require(sources_.matrix->size() == site.y.size(),
             "the mass matrix has the size from before the resize: call SchurStepSetMassMatrix");

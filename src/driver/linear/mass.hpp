@@ -29,6 +29,7 @@ class Mass {
   }
   /// Makes `matrix` the only source; null means the identity. Throws, changing nothing, if it is singular.
   void set(std::shared_ptr<const Matrix> matrix);
+  bool is_due() const { return due_; }
   /// Reads and factors M if that is due. Returns whether it changed.
   bool refresh(const Site& site);
 

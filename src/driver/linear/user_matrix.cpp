@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "backend/sun_matrix.hpp"
+#include "backend/together.hpp"
 
 namespace schurstep {
 namespace {
@@ -17,6 +18,17 @@ struct DestroyMatrix {
 };
 
 }  // namespace
+
+std::shared_ptr<const Matrix> copy_block(SUNMatrix matrix, const Vector& model, const char* name) {
+  std::shared_ptr<const Matrix> copy;
+  together(model, "reading a matrix", [&] {
+    if (!matrix) return;
+    require(model.has_array(),
+            "a SUNMatrix needs a vector whose entries are in host memory: give A by SchurStepSetMatrixTimes");
+    copy = std::make_shared<Matrix>(read_matrix(matrix, model.size(), name));
+  });
+  return copy;
+}
 
 Matrix read_filled(Role role, SUNMatrix storage, const Vector& model,
                    const std::function<int(SUNMatrix)>& fill) {

@@ -15,6 +15,9 @@ struct Role {
   int flag;
 };
 
+/// A copy of a matrix that acts on the local entries of `model`, or null for NULL. Collective.
+std::shared_ptr<const Matrix> copy_block(SUNMatrix matrix, const Vector& model, const char* name);
+
 /// What `fill` writes into `storage`, which is zeroed first. If that is null, a dense matrix stands in.
 Matrix read_filled(Role role, SUNMatrix storage, const Vector& model,
                    const std::function<int(SUNMatrix)>& fill);

@@ -1,0 +1,41 @@
+#include "operator/distributed/indirect_plan.hpp"
+
+#include "backend/error.hpp"
+#include "operator/certificate.hpp"
+#include "operator/distributed/local_blocks.hpp"
+#include "operator/krylov/sizing.hpp"
+
+namespace schurstep {
+namespace {
+
+Plan plan_products(const PlanRequest& request) {
+  const Vector& model = *request.model;
+  require(request.form == Form::automatic || request.form == Form::krylov,
+          "that form needs the entries of A, and here A is known only by its products. "
+          "The form AUTO would choose KRYLOV");
+  require(model.handle()->ops->nvdotprod != nullptr, "the form KRYLOV needs the vector operation DotProd");
+  KrylovOptions options;
+  options.memory_limit = request.memory_limit;
+  options.fixed_step = request.fixed_step;
+  const auto fullest = static_cast<Index>(max_over_ranks(static_cast<double>(model.size()), model));
+  const krylov::Sizing sizing(options, fullest, model.global_size());
+  require_memory(request, "KRYLOV", sizing.bytes);
+
+  Plan plan{
+      make_krylov_operator(request.product, options), format("KRYLOV, n = %td", model.global_size()),
+      format("A is applied by its products alone, in bases of at most %td vectors.\n", sizing.capacity)};
+  plan.bytes = sizing.bytes;
+  return plan;
+}
+
+}  // namespace
+
+Plan plan_indirect(const PlanRequest& request) {
+  if (request.matrix) return plan_local_blocks(request);
+  // The ranks build one operator, so the tightest limit binds them all.
+  PlanRequest common = request;
+  common.memory_limit = -max_over_ranks(-request.memory_limit, *request.model);
+  return plan_products(common);
+}
+
+}  // namespace schurstep
