@@ -104,5 +104,18 @@ if(SCHURSTEP_WITH_MPI)
   list(APPEND schurstep_definitions OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 endif()
 
+if(NOT SCHURSTEP_WITH_MPI)
+  if(SCHURSTEP_WITH_SCALAPACK AND NOT SCHURSTEP_WITH_SCALAPACK STREQUAL "AUTO")
+    message(FATAL_ERROR "SCHURSTEP_WITH_SCALAPACK needs SCHURSTEP_WITH_MPI.")
+  endif()
+  set(SCHURSTEP_WITH_SCALAPACK OFF)
+endif()
+schurstep_optional(SCALAPACK SchurStepScaLAPACK "dense matrices that are spread over ranks")
+if(SCHURSTEP_WITH_SCALAPACK)
+  list(PREPEND schurstep_private_libraries schurstep::scalapack)
+  list(APPEND schurstep_private_packages SchurStepScaLAPACK)
+endif()
+
 message(STATUS "schurstep ${PROJECT_VERSION}: SUNDIALS ${SUNDIALS_VERSION}, FFTW ${SCHURSTEP_WITH_FFTW}, "
-               "KLU ${SCHURSTEP_WITH_KLU}, OpenMP ${SCHURSTEP_WITH_OPENMP}, MPI ${SCHURSTEP_WITH_MPI}")
+               "KLU ${SCHURSTEP_WITH_KLU}, OpenMP ${SCHURSTEP_WITH_OPENMP}, MPI ${SCHURSTEP_WITH_MPI}, "
+               "ScaLAPACK ${SCHURSTEP_WITH_SCALAPACK}")

@@ -194,5 +194,6 @@ SCHURSTEP_EXPORT int SchurStepPrintPlan(SchurStepMem mem, FILE* out);
 
 #include <schurstep/linear.h>
 #include <schurstep/multirate.h>
+#include <schurstep/parallel.h>
 
 #endif

@@ -136,7 +136,8 @@ void System::resize(const Vector& model) {
   Operand kept = reshaped ? or_zero({nullptr, last.times}, model) : Operand{};
   if (fi_) follow(fi_, model, true);
   if (reshaped) {
-    const bool lost = !additive_ && !last.times && last.entries && last.entries->nonzeros() > 0;
+    const bool lost =
+        last.rows || (!additive_ && !last.times && last.entries && last.entries->nonzeros() > 0);
     matrix_missing_ = on_any_rank(matrix_missing_ || lost, model);
     a_ = tangent_ ? Operand{} : std::move(kept);
     next_.reset();

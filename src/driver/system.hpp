@@ -18,6 +18,7 @@ struct Operand {
   /// With a distributed vector, the block of this rank.
   std::shared_ptr<const Matrix> entries{};
   int (*times)(N_Vector x, N_Vector out, void* user_data) = nullptr;
+  std::shared_ptr<SymmetricRows> rows{};
 };
 
 enum class Change {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "backend/scalapack.hpp"
 #include "backend/together.hpp"
 #include "driver/failures.hpp"
 #include "driver/linear/rough.hpp"
@@ -20,7 +21,7 @@ constexpr int kPowerSteps = 8;
 
 /// A zero matrix gets an exact plan, where the vector allows one.
 Operand System::or_zero(Operand operand, const Vector& model) {
-  if (operand.entries || operand.times || !model.has_array()) return operand;
+  if (operand.entries || operand.times || operand.rows || !model.has_array()) return operand;
   return {std::make_shared<Matrix>(model.size(), std::vector<Entry>{})};
 }
 
@@ -97,6 +98,7 @@ void System::describe(PlanRequest& request) {
   request.model = &work_;
   request.matrix = a_.entries;
   request.mass = mass.matrix();
+  request.rows = a_.rows;
   if (!a_.entries) {
     request.product = [this](const Vector& x, Vector& out) {
       products_outcome_ = std::max(products_outcome_, apply(a_, x, out));
@@ -135,6 +137,8 @@ Outcome System::apply(const Operand& a, const Vector& x, Vector& out) {
     ++products_;
     outcome = product_outcome(call_user(
         kTimes, [&] { return a.times(x.handle(), out.handle(), user_data); }, fault_));
+  } else if (a.rows) {
+    a.rows->multiply(x.data(), out.data());
   } else if (tangent_) {
     outcome = tangent_->multiply(x, out, user_data, fault_);
   } else {

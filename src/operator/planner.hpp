@@ -11,6 +11,8 @@
 
 namespace schurstep {
 
+class SymmetricRows;
+
 enum class Form { automatic, split, schur, matrix, resolvent, krylov };
 
 /// What the cost model assumes of the run.
@@ -40,6 +42,8 @@ struct PlanRequest {
   const Vector* model = nullptr;
   /// out = inv(M) A x, which stands for a matrix that is null.
   std::function<void(const Vector& x, Vector& out)> product{};
+  /// A itself, if it is given by rows. `product` is set as well.
+  std::shared_ptr<SymmetricRows> rows{};
 };
 
 struct Plan {

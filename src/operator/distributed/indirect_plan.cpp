@@ -1,8 +1,10 @@
 #include "operator/distributed/indirect_plan.hpp"
 
 #include "backend/error.hpp"
+#include "backend/together.hpp"
 #include "operator/certificate.hpp"
 #include "operator/distributed/local_blocks.hpp"
+#include "operator/distributed/rows_plan.hpp"
 #include "operator/krylov/sizing.hpp"
 
 namespace schurstep {
@@ -28,6 +30,19 @@ Plan plan_products(const PlanRequest& request) {
   return plan;
 }
 
+/// Whether rows are to be factored. Otherwise their products serve.
+bool factors_rows(const PlanRequest& request) {
+  if (request.form == Form::krylov) return false;
+  const bool has_mass = on_any_rank(request.mass != nullptr, *request.model);
+  const double bytes = rows_plan_bytes(request);
+  if (request.form == Form::automatic) return !has_mass && bytes <= request.memory_limit;
+  require(!has_mass && (request.form == Form::schur || request.form == Form::split),
+          "an A that is given by rows has the form SCHUR, without a mass matrix, or else KRYLOV");
+  if (bytes <= request.memory_limit) return true;
+  throw Error(ARK_MEM_FAIL, "on each rank, the form SCHUR " + memory_shortfall(request, bytes) +
+                                " (SchurStepSetMemoryLimit). The form AUTO would choose KRYLOV");
+}
+
 }  // namespace
 
 Plan plan_indirect(const PlanRequest& request) {
@@ -35,7 +50,7 @@ Plan plan_indirect(const PlanRequest& request) {
   // The ranks build one operator, so the tightest limit binds them all.
   PlanRequest common = request;
   common.memory_limit = -max_over_ranks(-request.memory_limit, *request.model);
-  return plan_products(common);
+  return common.rows && factors_rows(common) ? plan_rows(common) : plan_products(common);
 }
 
 }  // namespace schurstep

@@ -9,7 +9,7 @@
 namespace schurstep {
 namespace {
 
-/// Shows an operator the local entries alone, so that nothing it does can communicate.
+/// Shows an operator the local entries alone, so that its norms and inner products do not communicate.
 class LocalOperator final : public Operator {
  public:
   /// `block` is null on a rank with no entries.
@@ -86,6 +86,10 @@ class LocalOperator final : public Operator {
 
 }  // namespace
 
+std::unique_ptr<Operator> on_local_entries(std::unique_ptr<Operator> op) {
+  return std::make_unique<LocalOperator>(std::move(op));
+}
+
 Plan plan_local_blocks(const PlanRequest& request) {
   const Vector& model = *request.model;
   Plan plan{nullptr, "no unknowns", ""};
@@ -93,7 +97,7 @@ Plan plan_local_blocks(const PlanRequest& request) {
     PlanRequest local = request;
     local.model = nullptr;
     if (model.size() > 0) plan = make_plan(local);
-    plan.op = std::make_unique<LocalOperator>(std::move(plan.op));
+    plan.op = on_local_entries(std::move(plan.op));
   });
   plan.reasons +=
       format("This is the block of rank %d of %d. Each rank has its own plan, and A needs no messages.\n",

@@ -5,6 +5,9 @@
 
 namespace schurstep {
 
+/// Runs `op`, which may be null, on each rank's entries, and has the ranks agree on what it answers.
+std::unique_ptr<Operator> on_local_entries(std::unique_ptr<Operator> op);
+
 /// `request.matrix` is this rank's block, and may have no rows. Collective; throws on all ranks or on none.
 Plan plan_local_blocks(const PlanRequest& request);
 
