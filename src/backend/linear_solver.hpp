@@ -14,9 +14,12 @@ class LinearSolver {
   LinearSolver& operator=(const LinearSolver&) = delete;
   virtual ~LinearSolver() = default;
 
-  /// x = inv(M) x, with no allocation.
+  /// Factors alpha M + beta A, in place of the last factors. Returns false if a pivot is exactly zero.
+  /// Only KLU allocates.
+  virtual bool factor(double alpha, double beta) = 0;
+  /// Divides x by the factored matrix, with no allocation.
   virtual void solve(double* x) = 0;
-  /// An estimate from below of the largest absolute row sum of inv(M).
+  /// An estimate from below of the largest absolute row sum of the inverse, from make_linear_solver().
   double inverse_norm() const { return inverse_norm_; }
 
  private:
@@ -24,7 +27,35 @@ class LinearSolver {
   double inverse_norm_ = 0;
 };
 
-/// Null if the matrix is singular to working precision, however its rows and columns are scaled.
+/// The matrices alpha M + beta A. A null `mass` is the identity.
+struct MatrixPair {
+  const Matrix& a;
+  const Matrix* mass;
+
+  /// Calls visit(row, column, value) with terms that add up to the entries.
+  template <class Visit>
+  void for_each(double alpha, double beta, const Visit& visit) const {
+    a.for_each([&](Index i, Index j, double value) { visit(i, j, beta * value); });
+    if (mass) return mass->for_each([&](Index i, Index j, double value) { visit(i, j, alpha * value); });
+    for (Index i = 0; i < a.size(); ++i) visit(i, i, alpha);
+  }
+};
+
+/// How a pair of matrices would be factored.
+struct SolverLayout {
+  enum Kind { dense, band, sparse };
+
+  explicit SolverLayout(const MatrixPair& pair);
+
+  Kind kind = dense;
+  Index lower = 0;  ///< the bandwidths
+  Index upper = 0;
+};
+
+/// A solver that has factored nothing yet. The matrices must outlive its calls of factor().
+std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair);
+
+/// Factors one matrix. Null if it is singular to working precision, however its rows and columns are scaled.
 std::unique_ptr<LinearSolver> make_linear_solver(const Matrix& matrix);
 
 }  // namespace schurstep

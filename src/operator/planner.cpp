@@ -10,6 +10,7 @@
 #include "operator/krylov/krylov_plan.hpp"
 #include "operator/mass/mass_plan.hpp"
 #include "operator/ranking.hpp"
+#include "operator/rational/rational_plan.hpp"
 #include "operator/resolvent/resolvent_plan.hpp"
 #include "operator/schur/dense_offers.hpp"
 #include "operator/schur/mirror.hpp"
@@ -31,8 +32,11 @@ Ranking survey(const PlanRequest& request) {
   forms.add("SCHUR", offer_schur(request));
   if (n <= kSmallOrder && !forms.empty()) return forms;
   if (request.matrix->is_dense()) forms.add("SCHUR in halves", offer_mirror(request));
-  forms.add("GRID", offer_grid(request));
+  Offer grid = offer_grid(request);
+  const bool separable = grid.candidate && grid.candidate->bytes <= request.memory_limit;
+  forms.add("GRID", std::move(grid));
   forms.add("RESOLVENT", offer_resolvent(request));
+  if (!separable) forms.add("RATIONAL", offer_rational(request));
   if (n <= kAlwaysFactored && !forms.empty()) return forms;
   forms.add("KRYLOV", offer_krylov(request));
   return forms;

@@ -2,46 +2,11 @@
 #include <gtest/gtest.h>
 
 #include "backend/error.hpp"
-#include "krylov/harness.hpp"
-#include "modal/allocations.hpp"
+#include "krylov/kinds.hpp"
+#include "support/allocations.hpp"
 
 namespace schurstep::test {
 namespace {
-
-/// Above the largest basis, so that the short recurrence runs.
-constexpr Index kLarge = 140;
-/// A row is the sum of up to six projections, each allowed a twentieth of the tolerance.
-constexpr double kAllowed = 0.3;
-
-Entries advection_diffusion(Index n, double peclet) {
-  const auto cells = static_cast<double>(n + 1);
-  return tridiagonal(n, cells * (cells + peclet / 2), -2 * cells * cells, cells * (cells - peclet / 2));
-}
-
-/// [[0, I], [L, damping L]] for the Laplacian L
-Entries wave(Index half, double damping) {
-  Entries entries;
-  for (Index i = 0; i < half; ++i) entries.push_back({i, half + i, 1});
-  for (const Entry& entry : laplacian(half)) {
-    entries.push_back({half + entry.row, entry.column, entry.value});
-    entries.push_back({half + entry.row, half + entry.column, damping * entry.value});
-  }
-  return entries;
-}
-
-Entries shifted(Entries entries, Index n, double shift) {
-  for (Index i = 0; i < n; ++i) entries.push_back({i, i, shift});
-  return entries;
-}
-
-Entries dense_random(Index n, double size, bool upper) {
-  const Values values = random_values(n * n, 99);
-  Entries entries;
-  for (Index k = 0; k < n * n; ++k) {
-    if (!upper || k % n < k / n) entries.push_back({k % n, k / n, size * values[k]});
-  }
-  return entries;
-}
 
 Trial with_small_basis() {
   Trial trial;
@@ -63,33 +28,8 @@ TEST(Krylov, ComputesEveryRowOfEveryMethod) {
   }
 }
 
-struct Kind {
-  const char* name;
-  Index n;
-  Entries entries;
-  double h;
-};
-
 TEST(Krylov, MeetsTheToleranceForEveryKindOfMatrix) {
-  const std::vector<Kind> kinds{
-      {"diffusion", kLarge, laplacian(kLarge), 0.05},
-      {"advection", kLarge, advection_diffusion(kLarge, 1000), 2e-3},
-      {"Jordan block", kLarge, tridiagonal(kLarge, 100, -100, 0), 2},
-      {"nilpotent", kLarge, tridiagonal(kLarge, 10, 0, 0), 1},
-      {"skew", kLarge, tridiagonal(kLarge, 200, 0, -200), 1},
-      {"wave", kLarge, wave(kLarge / 2, 0), 0.5},
-      {"damped wave", kLarge, wave(kLarge / 2, 0.01), 1},
-      {"unstable", kLarge, shifted(laplacian(kLarge), kLarge, 1000), 0.04},
-      {"disc", kLarge, shifted(dense_random(kLarge, 10, false), kLarge, -70), 1},
-      {"hump", kLarge, shifted(dense_random(kLarge, 5, true), kLarge, -5), 1},
-      {"zero", kLarge, {}, 1},
-      {"multiple of I", kLarge, shifted({}, kLarge, -1e5), 1},
-      {"scalar", 1, {{0, 0, -1e4}}, 1},
-      {"small and stiff", 2, by_rows({{-1, 1e4}, {0, -1e4}}), 1},
-      {"whole periods", 2, by_rows({{0, 1}, {-1, 0}}), 32 * M_PI},
-      {"small wave", 40, wave(20, 0), 3},
-  };
-  for (const Kind& kind : kinds) {
+  for (const Kind& kind : kinds()) {
     for (Trial trial : {Trial{}, with_small_basis()}) {
       trial.options.symmetric = trial.options.memory_limit == kInfinity;  // a wrong hint must do no harm
       trial.tolerance = trial.options.symmetric ? 1e-8 : 1e-4;
@@ -185,12 +125,12 @@ TEST(Krylov, ReportsTheRateOfTheModesThatAreAlive) {
 
 TEST(Krylov, AllocatesNothingInAStepAndCountsItsWork) {
   Comparison both(kLarge, laplacian(kLarge), with_small_basis());
-  const long before = modal_test::allocations();
+  const long before = allocations();
   both.krylov.step(1e-3);
   const double spent = both.krylov.op->spent();
   both.krylov.op->interpolate(0.4, both.krylov.out);
   both.krylov.op->live_rate(0.2);
-  EXPECT_EQ(modal_test::allocations(), before);
+  EXPECT_EQ(allocations(), before);
   EXPECT_GT(spent, 0);
   EXPECT_GT(both.krylov.op->spent(), spent);
 }

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "backend/error.hpp"
+#include "operator/krylov/projection.hpp"
 #include "operator/krylov/propagator.hpp"
 
 namespace schurstep {
@@ -19,8 +20,8 @@ constexpr double kFixedShare = 1e-5;
 
 class KrylovOperator : public Operator {
  public:
-  KrylovOperator(Product product, const KrylovOptions& options)
-      : product_(std::move(product)), options_(options) {}
+  KrylovOperator(Product product, KrylovOptions options)
+      : product_(std::move(product)), options_(std::move(options)) {}
 
   void prepare(const Schedule& schedule, const Vector& model) override {
     state_ = model.clone();
@@ -34,7 +35,10 @@ class KrylovOperator : public Operator {
     recipe_.emplace(schedule);
     earlier_cost_ = spent();
     propagator_.reset();
-    propagator_ = std::make_unique<Propagator>(product_, model, sizing);
+    propagator_ = std::make_unique<Propagator>(
+        product_, model,
+        options_.projector ? options_.projector(model)
+                           : std::make_unique<krylov::Projection>(product_, model, sizing));
     slots_ = model.clones(schedule.slots());
     sums_.clear();
     for (const double node : recipe_->rows[0].correction.nodes) sums_[node] = model.clone();

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "operator/krylov/projector.hpp"
 #include "operator/operator.hpp"
 
 namespace schurstep {
@@ -22,6 +23,8 @@ struct KrylovOptions {
   double memory_limit = kInfinity;
   /// A run with fixed steps has seldom chosen its tolerances, so the projections go far below them.
   bool fixed_step = false;
+  /// If set, makes the Krylov space, in place of the polynomial one.
+  std::function<std::unique_ptr<krylov::Projector>(const Vector& model)> projector{};
 };
 
 /// Touches vectors only through their operations, so they need no array and may be distributed.

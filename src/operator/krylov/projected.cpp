@@ -93,14 +93,13 @@ void Projected::sample() {
   for (int j = 1; j <= kSamples; ++j) apply_rung(samples_.column(j - 1), samples_.column(j));
 }
 
-/// x = exp(time H) e_0 by Horner's rule, in which only a leading block of H takes part.
+/// x = exp(time H) e_0 by Horner's rule.
 void Projected::start_by_series(double time, double* x) {
-  const Index order = std::min<Index>(order_, kDegree + 1);
   std::fill_n(x, order_, 0.0);
   x[0] = 1;
   for (int j = kDegree; j > 0 && time > 0; --j) {
-    blas::gemv(blas::Op::plain, order, order, time / j, h_.data(), order_, x, 0, samples_.column(0));
-    std::copy_n(samples_.column(0), order, x);
+    blas::gemv(blas::Op::plain, order_, order_, time / j, h_.data(), order_, x, 0, samples_.column(0));
+    std::copy_n(samples_.column(0), order_, x);
     x[0] += 1;
   }
 }

@@ -1,4 +1,4 @@
-// The small problem that a projection leaves: x' = H x from x(0) = e_0, with H upper Hessenberg.
+// The small problem that a projection leaves: x' = H x from x(0) = e_0.
 #pragma once
 
 #include "backend/dense_matrix.hpp"
@@ -22,7 +22,7 @@ class Projected {
   /// Computes x at each of `times`, which lie in [0, 1], in place of the samples from 1 on.
   void solve(Span<const double> times);
 
-  /// The largest |eigenvalue| of H among those with real part above -`decay`.
+  /// The largest |eigenvalue| of H among those with real part above -`decay`. H must be Hessenberg.
   double live_rate(double decay);
 
   /// Modelled seconds for sample() or solve().

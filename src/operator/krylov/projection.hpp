@@ -3,33 +3,21 @@
 
 #include "operator/krylov/arnoldi.hpp"
 #include "operator/krylov/projected.hpp"
+#include "operator/krylov/projector.hpp"
 #include "operator/krylov/sizing.hpp"
 
 namespace schurstep::krylov {
 
-/// What is asked of a projection. Times are in units of h, and errors in the WRMS norm per unit of time.
-struct Goal {
-  double h = 0;
-  const Vector* weights = nullptr;
-  double tolerance = 0;
-};
-
-class Projection {
+class Projection : public Projector {
  public:
   Projection(const Product& product, const Vector& model, const Sizing& sizing);
 
-  /// Solves u' = h A u + sum_k s^k forcing[k] from u(0) = 0, as an increment to a state of norm `state_norm`.
-  /// Returns the time that it reached, at most `length`; NaN on overflow. `guess` is the order at which to
-  /// look at the error first, and is updated for the next problem of the kind.
-  double solve(Span<const Vector> forcing, const Goal& goal, double length, double state_norm, Index& guess);
-  /// Adds u(times[i]) to sums[i].
-  void add_to(Span<const double> times, Span<fused::Sum> sums);
-  /// The largest |eigenvalue| of h A that was seen, among those with real part above -`decay`.
-  double live_rate(double decay);
-
-  Index order() const { return basis_.order(); }
-  /// Modelled seconds of all the work so far.
-  double cost() const { return cost_; }
+  double solve(Span<const Vector> forcing, const Goal& goal, double length, double state_norm,
+               Index& guess) override;
+  void add_to(Span<const double> times, Span<fused::Sum> sums) override;
+  double live_rate(double decay) override;
+  Index order() const override { return basis_.order(); }
+  double cost() const override { return cost_; }
 
  private:
   struct Verdict {

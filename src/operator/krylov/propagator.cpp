@@ -17,9 +17,9 @@ constexpr double kDead = 36;
 
 }  // namespace
 
-Propagator::Propagator(const Product& product, const Vector& model, const Sizing& sizing)
+Propagator::Propagator(const Product& product, const Vector& model, std::unique_ptr<Projector> projection)
     : product_(product),
-      projection_(product, model, sizing),
+      projection_(std::move(projection)),
       here_{0, model.blank_clone()},
       before_{0, model.blank_clone()},
       forcing_(model.clones(kMaxPhiOrder)) {}
@@ -65,7 +65,7 @@ void Propagator::project(double piece, Index& guess) {
   expand_forcing();
 
   const double norm = state() ? wrms_norm(*state(), *goal_.weights) : 0;
-  const double reach = projection_.solve({forcing_.data(), length(*polynomial_)}, goal_, piece, norm, guess);
+  const double reach = projection_->solve({forcing_.data(), length(*polynomial_)}, goal_, piece, norm, guess);
   until_ = reach == end_ - here_.s ? end_ : here_.s + reach;
   ++pieces_;
 }
@@ -74,13 +74,13 @@ void Propagator::cross() {
   const double piece = until_ - here_.s;
   fused::Sum sum;
   if (state()) sum.add(1, *state());
-  projection_.add_to({&piece, 1}, {&sum, 1});
+  projection_->add_to({&piece, 1}, {&sum, 1});
   fused::assign(sum, before_.u);
   before_.s = until_;
   std::swap(before_, here_);
   const double next = std::min(end_ - here_.s, kGrowth * piece);
   auto guess =
-      static_cast<Index>(std::min(next / piece, kEarlier) * static_cast<double>(projection_.order()));
+      static_cast<Index>(std::min(next / piece, kEarlier) * static_cast<double>(projection_->order()));
   project(next, guess);
 }
 
@@ -116,7 +116,7 @@ bool Propagator::add_to(Span<const double> nodes, Span<Vector* const> outs) {
       sums[count].add(1, *outs[first + count]);
       if (state()) sums[count].add(1, *state());
     }
-    projection_.add_to({times.data(), count}, sums);
+    projection_->add_to({times.data(), count}, sums);
     fused::assign_each(sums, outs.subspan(first, count));
     first += count;
   }
@@ -125,7 +125,7 @@ bool Propagator::add_to(Span<const double> nodes, Span<Vector* const> outs) {
 
 double Propagator::live_rate(double s) {
   pieces_ = 0;
-  return seek(s) && !std::isnan(until_) ? projection_.live_rate(kDead / s) : 0;
+  return seek(s) && !std::isnan(until_) ? projection_->live_rate(kDead / s) : 0;
 }
 
 }  // namespace schurstep::krylov

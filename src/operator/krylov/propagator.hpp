@@ -1,7 +1,7 @@
 // Solves u' = h A u + p(s) for a polynomial p, in as many pieces as the bounded basis needs.
 #pragma once
 
-#include "operator/krylov/projection.hpp"
+#include "operator/krylov/krylov_operator.hpp"
 #include "operator/krylov/recipe.hpp"
 
 namespace schurstep::krylov {
@@ -11,10 +11,10 @@ class Propagator {
   /// The most nodes that add_to() takes.
   static constexpr int kMaxNodes = 8;
 
-  Propagator(const Product& product, const Vector& model, const Sizing& sizing);
+  Propagator(const Product& product, const Vector& model, std::unique_ptr<Projector> projection);
 
   /// Poses the problem up to s = `end`, with p = h `forcing` of `slots`, from `start` or else from zero.
-  /// Its arguments must stay as they are while it is in use; see Projection::solve for `guess`.
+  /// Its arguments must stay as they are while it is in use; see Projector::solve for `guess`.
   void pose(const Goal& goal, const Vector* start, const Polynomial& forcing,
             const std::vector<Vector>& slots, double end, Index& guess);
   /// Adds u(nodes[i]) to outs[i], for rising nodes. Overflow gives NaN. Returns false if it would take too
@@ -23,7 +23,7 @@ class Propagator {
   /// The fastest rate, per unit of s, of the modes that are still alive at `s`.
   double live_rate(double s);
 
-  double cost() const { return projection_.cost(); }
+  double cost() const { return projection_->cost(); }
 
  private:
   bool seek(double s);
@@ -32,7 +32,7 @@ class Propagator {
   void expand_forcing();
 
   const Product& product_;
-  Projection projection_;
+  std::unique_ptr<Projector> projection_;
   Goal goal_;
   const Vector* start_ = nullptr;
   const Polynomial* polynomial_ = nullptr;

@@ -5,8 +5,10 @@
 #include "operator/certificate.hpp"
 #include "operator/mass/similar_operator.hpp"
 #include "operator/ranking.hpp"
+#include "operator/rational/rational_plan.hpp"
 #include "operator/resolvent/resolvent_plan.hpp"
 #include "operator/schur/dense_algebra.hpp"
+#include "operator/schur/dense_offers.hpp"
 
 namespace schurstep {
 namespace {
@@ -98,17 +100,11 @@ Plan plan_reduced(PlanRequest request, Matrix reduced, const char* reason) {
   return plan;
 }
 
-}  // namespace
-
-Plan plan_with_mass(const PlanRequest& request) {
+/// Plans for one matrix that is similar to inv(M) A. It is dense unless M is diagonal.
+Plan plan_similar(const PlanRequest& request, bool diagonal) {
   const Matrix& a = *request.matrix;
   const Matrix& mass = *request.mass;
-  if (a.nonzeros() == 0) return plan_reduced(request, a, "");
-  const bool diagonal = has_only_diagonal(mass);
-  if (!diagonal) {
-    if (std::optional<Plan> plan = plan_pencil(request)) return std::move(*plan);
-    check_room(request);
-  }
+  if (!diagonal) check_room(request);
   if (std::optional<Cholesky> l = symmetric_reduction(a, mass)) {
     Plan plan =
         plan_reduced(request, congruent(a, *l),
@@ -120,6 +116,29 @@ Plan plan_with_mass(const PlanRequest& request) {
       request,
       diagonal ? divided(a, [&mass](Index i, Index /*j*/) { return mass(i, i); }) : quotient(a, mass),
       "There is a mass matrix M, so below A stands for inv(M) A.\n");
+}
+
+/// RATIONAL keeps the pattern of any pencil. Its rival is the dense matrix, costed as a Schur form.
+Plan plan_large(const PlanRequest& request) {
+  Ranking forms(request);
+  forms.add("RATIONAL", offer_rational(request));
+  Offer dense = offer_schur(request);
+  if (dense.candidate) {
+    dense.candidate->setup_cost = schur_setup_cost(request.matrix->size(), request.matrix->is_symmetric());
+    dense.candidate->build = [&request] { return plan_similar(request, false); };
+  }
+  forms.add("SCHUR", std::move(dense));
+  return forms.build_best();
+}
+
+}  // namespace
+
+Plan plan_with_mass(const PlanRequest& request) {
+  if (request.matrix->nonzeros() == 0) return plan_reduced(request, *request.matrix, "");
+  if (has_only_diagonal(*request.mass)) return plan_similar(request, true);
+  if (std::optional<Plan> plan = plan_pencil(request)) return std::move(*plan);
+  const bool large = request.form == Form::automatic && request.mass->size() > kLargePencil;
+  return large ? plan_large(request) : plan_similar(request, false);
 }
 
 }  // namespace schurstep
