@@ -83,7 +83,8 @@ bool Linearization::is_due(bool automatic, const Progress& progress, const Site&
   if (taken_at_ == site.t) return false;
   if (staleness_.excess > kRenewExcess * std::max(1.0, false_excess_)) return true;
   if (progress.fixed_step) return drift > kSpoils;
-  return budget_.charge(progress, drift > kHinders) || (restarted_ && drift > kSpoils);
+  const double faint_drift = site.h * (staleness_.faint_rate - 2 * false_rate_);
+  return budget_.charge(progress, std::max(drift, faint_drift) > kHinders) || (restarted_ && drift > kSpoils);
 }
 
 void Linearization::look(const Site& site, const Matrix& a) {
@@ -106,6 +107,7 @@ Matrix Linearization::take(const JacobianSources& sources, const Site& site, con
     look(site, fresh);
   }
   false_excess_ = staleness_.excess;
+  false_rate_ = staleness_.faint_rate;
   return fresh;
 }
 

@@ -46,6 +46,7 @@ class Linearization {
   std::optional<double> looked_at_;  // the time that staleness_ is for
   std::optional<double> taken_at_;
   double false_excess_ = 0;  // what even a fresh A shows, at a kink of fi
+  double false_rate_ = 0;    // and from the truncation of the probe
   int refusals_ = 0;         // in a row
   bool due_ = true;
   bool restarted_ = false;

@@ -57,10 +57,14 @@ Staleness StalenessProbe::by_rows(Differences& differences, const Site& site, co
   });
   Staleness staleness;
   for (Index i = 0; i < n; ++i) {
-    const double noise = kTruncation * terms_[i] + 16 * kEpsilon * std::abs(differences.value().data()[i]);
-    const double gap = std::abs(actual_[i] - predicted_[i]) - noise;
-    if (gap <= 0) continue;
+    const double rounding = kRounding * terms_[i] + 16 * kEpsilon * std::abs(differences.value().data()[i]);
+    const double faint_gap = std::abs(actual_[i] - predicted_[i]) - rounding;
+    if (faint_gap <= 0) continue;
     const double own = inertia_[i] * std::abs(shift_[i]);
+    staleness.faint_rate = std::max(staleness.faint_rate, faint_gap / own);
+    const double gap = faint_gap - kTruncation * terms_[i];
+    if (gap <= 0) continue;
+    const double noise = rounding + kTruncation * terms_[i];
     staleness.rate = std::max(staleness.rate, gap / own);
     // Only a large diagonal entry holds its component back.
     const double assumed = site.h * std::min(std::abs(predicted_[i]), 2 * diagonal_[i]);

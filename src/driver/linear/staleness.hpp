@@ -11,6 +11,9 @@ struct Staleness {
   /// By what factor A is stiffer than both J and 1 / h. A step then holds some components back, and its
   /// error estimate is too small by about this factor.
   double excess = 0;
+  /// As `rate`, with only rounding discounted. It sees a reaction under a far stiffer diffusion, but is not 0
+  /// even for a fresh A.
+  double faint_rate = 0;
 };
 
 /// Only the constructor allocates. `differences` must have moved to the site.
