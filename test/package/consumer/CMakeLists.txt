@@ -22,3 +22,7 @@ endif()
 add_executable(quickstart quickstart.c)
 set_source_files_properties(quickstart.c PROPERTIES LANGUAGE ${LANGUAGE})
 target_link_libraries(quickstart PRIVATE schurstep::schurstep)
+
+add_executable(ported ported.c)
+set_source_files_properties(ported.c PROPERTIES LANGUAGE ${LANGUAGE})
+target_link_libraries(ported PRIVATE schurstep::arkstep_compat)
