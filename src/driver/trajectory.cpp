@@ -11,6 +11,9 @@ namespace {
 
 /// Five with names, and three of scratch.
 constexpr Index kVectors = 8;
+/// A program that resizes adapts its mesh between steps, by one level at a time. The error estimate knows
+/// nothing of the mesh, and steps that grew tenfold would leave it behind the solution.
+constexpr double kGrowthOnResize = 1.5;
 
 void check_state(double t, const Vector& y, Vector& scratch) {
   require(!on_any_rank(!std::isfinite(t), y), "the initial time t0 is not finite (NaN or Inf)");
@@ -61,7 +64,8 @@ void Trajectory::resize(double t, Vector y, double step_scale) {
   adopt(std::move(y), std::move(vectors));
   start_at(t);
   system.restart();
-  h_ *= step_scale;
+  const double longest = kGrowthOnResize * std::abs(statistics.last_step);
+  h_ = step_scale * std::clamp(h_, -longest, longest);
 }
 
 /// Checks a new state, and leaves it in y_new_.

@@ -61,6 +61,28 @@ TEST_F(Ported, TheOrderPicksAMethodForFixedStepsOnly) {
   EXPECT_THAT(method(), HasSubstr("ERK32ZB"));
 }
 
+TEST_F(Ported, AButcherTableCountsAsItsOrder) {
+  const auto method = [&] { return printed([&](FILE* file) { ARKStepWriteButcher(mem, file); }); };
+  ARKStepSetFixedStep(mem, 0.1);
+  ASSERT_EQ(ARKStepSetTableNum(mem, ARKODE_DIRK_NONE, ARKODE_KNOTH_WOLKE_3_3), ARK_SUCCESS);
+  EXPECT_THAT(method(), HasSubstr("ERK32ZB"));
+  ASSERT_EQ(ARKStepSetTableName(mem, "ARKODE_KVAERNO_7_4_5", "ARKODE_ERK_NONE"), ARK_SUCCESS);
+  EXPECT_THAT(method(), HasSubstr("ERK54"));
+  const Owned<ARKodeButcherTable, ARKodeButcherTable_Free> table(ARKodeButcherTable_Alloc(1, SUNFALSE));
+  table->q = 1;
+  ASSERT_EQ(ARKStepSetTables(mem, 1, 0, table.get(), nullptr), ARK_SUCCESS);
+  EXPECT_THAT(method(), HasSubstr("EULER"));
+  EXPECT_EQ(ARKStepSetTables(mem, 1, 0, nullptr, nullptr), ARK_ILL_INPUT);
+}
+
+TEST_F(Ported, StepsGrowSlowlyAcrossAResize) {
+  ASSERT_EQ(ARKStepEvolve(mem, 1, y.get(), &t, ARK_ONE_STEP), ARK_SUCCESS);
+  const double first = t;
+  ASSERT_EQ(ARKStepResize(mem, y.get(), 1, t, nullptr, nullptr), ARK_SUCCESS);
+  ASSERT_EQ(ARKStepEvolve(mem, 1, y.get(), &t, ARK_ONE_STEP), ARK_SUCCESS);
+  EXPECT_NEAR((t - first) / first, 1.5, 1e-9);
+}
+
 TEST_F(Ported, ACallThroughAPointerActs) {
   ASSERT_EQ(set_max_step_from_c(mem, 0.01), ARK_SUCCESS);
   ASSERT_EQ(evolve(1), ARK_SUCCESS);

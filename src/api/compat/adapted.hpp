@@ -2,6 +2,10 @@
 // prefix whose arguments differ, and throws on failure.
 #pragma once
 
+#include <arkode/arkode.h>
+#include <arkode/arkode_butcher_dirk.h>
+#include <arkode/arkode_butcher_erk.h>
+
 #include "api/compat/ported.hpp"
 
 namespace schurstep::compat {
@@ -18,6 +22,13 @@ int ReInit(SchurStepMem mem, ARKRhsFn f, double t0, N_Vector y0);
 int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian);
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent);
 int SetOrder(SchurStepMem mem, int order);
+int SetTable(SchurStepMem mem, ARKodeButcherTable table);
+int SetTables(SchurStepMem mem, int order, int embedded_order, ARKodeButcherTable implicit_table,
+              ARKodeButcherTable explicit_table);
+int SetTableNum(SchurStepMem mem, ARKODE_ERKTableID explicit_table);
+int SetTableNum(SchurStepMem mem, ARKODE_DIRKTableID implicit_table, ARKODE_ERKTableID explicit_table);
+int SetTableName(SchurStepMem mem, const char* explicit_table);
+int SetTableName(SchurStepMem mem, const char* implicit_table, const char* explicit_table);
 int SetFixedStep(SchurStepMem mem, double h);
 void SetDefaults(SchurStepMem mem);
 void SetExplicit(SchurStepMem mem);

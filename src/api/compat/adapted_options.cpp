@@ -26,6 +26,13 @@ int apply_order(SchurStepMem mem) {
   return SchurStepSetOrder(mem, mem->integrator.trajectory.settings.adaptive() ? 0 : ported(mem).order);
 }
 
+/// The order of one of ARKODE's own tables, which is then freed. 0 for none.
+int order_of(ARKodeButcherTable loaded) {
+  const int order = loaded ? loaded->q : 0;
+  ARKodeButcherTable_Free(loaded);
+  return order;
+}
+
 }  // namespace
 
 int solver_flag(int flag) {
@@ -75,7 +82,9 @@ int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent) {
   return solver_flag(guarded(mem, "ARKStepSetMassLinearSolver", [&](Integrator& /*integrator*/) {
     require(solver != nullptr, "the linear solver is NULL");
-    record_request(mem, "mass", !time_dependent, "schurstep does not support a time-dependent mass matrix");
+    record_request(mem, "mass", !time_dependent,
+                   "schurstep does not support a time-dependent mass matrix; if this one is constant, pass "
+                   "SUNFALSE for time_dep");
     ported(mem).has_mass_solver = true;
     ported(mem).mass = mass;
     return SchurStepSetMassLinearSolver(mem, solver, mass, SUNFALSE);
@@ -85,6 +94,38 @@ int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass
 int SetOrder(SchurStepMem mem, int order) {
   ported(mem).order = std::clamp(order, 0, tableaus().front().order());
   return apply_order(mem);
+}
+
+// Of a Butcher table only the order counts.
+
+int SetTable(SchurStepMem mem, ARKodeButcherTable table) { return SetTables(mem, 0, 0, nullptr, table); }
+
+int SetTables(SchurStepMem mem, int order, int /*embedded_order*/, ARKodeButcherTable implicit_table,
+              ARKodeButcherTable explicit_table) {
+  require(implicit_table || explicit_table, "there is no Butcher table");
+  if (implicit_table && explicit_table) return SetOrder(mem, order);
+  return SetOrder(mem, (implicit_table ? implicit_table : explicit_table)->q);
+}
+
+int SetTableNum(SchurStepMem mem, ARKODE_ERKTableID explicit_table) {
+  return SetTableNum(mem, ARKODE_DIRK_NONE, explicit_table);
+}
+
+int SetTableNum(SchurStepMem mem, ARKODE_DIRKTableID implicit_table, ARKODE_ERKTableID explicit_table) {
+  return SetOrder(mem,
+                  std::max(implicit_table < 0 ? 0 : order_of(ARKodeButcherTable_LoadDIRK(implicit_table)),
+                           explicit_table < 0 ? 0 : order_of(ARKodeButcherTable_LoadERK(explicit_table))));
+}
+
+int SetTableName(SchurStepMem mem, const char* explicit_table) {
+  return SetTableName(mem, nullptr, explicit_table);
+}
+
+int SetTableName(SchurStepMem mem, const char* implicit_table, const char* explicit_table) {
+  const auto given = [](const char* name) { return name && !std::strstr(name, "_NONE"); };
+  return SetOrder(
+      mem, std::max(given(implicit_table) ? order_of(ARKodeButcherTable_LoadDIRKByName(implicit_table)) : 0,
+                    given(explicit_table) ? order_of(ARKodeButcherTable_LoadERKByName(explicit_table)) : 0));
 }
 
 int SetFixedStep(SchurStepMem mem, double h) {

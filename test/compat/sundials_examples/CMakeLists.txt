@@ -9,15 +9,16 @@ if(NOT SCHURSTEP_ARKODE_EXAMPLES OR SUNDIALS_VERSION VERSION_GREATER_EQUAL 7 OR 
 endif()
 
 add_executable(compare_runs compare_runs.cpp)
-add_custom_target(sundials_examples DEPENDS compare_runs)
+add_executable(heat_series heat_series.cpp)
+add_custom_target(sundials_examples DEPENDS compare_runs heat_series)
 # The examples are not ours to lint or to keep free of warnings.
 set(CMAKE_EXPORT_COMPILE_COMMANDS OFF)
 set_directory_properties(PROPERTIES COMPILE_OPTIONS "-w;-O1")
 find_package(OpenMP REQUIRED COMPONENTS C)
 
-# Adds a test of one example; see compare_runs.cpp for the tolerances, the multiple and the FILES.
+# Adds a test of one example; see compare_runs.cpp for the tolerances, the multiple, the FILES and the TRUTH.
 function(schurstep_compare_example source rtol atol multiple)
-  cmake_parse_arguments(PARSE_ARGV 4 example "" ARGS "FILES;NEEDS")
+  cmake_parse_arguments(PARSE_ARGV 4 example "" ARGS "FILES;NEEDS;TRUTH")
   cmake_path(GET source STEM name)
   foreach(library IN LISTS example_NEEDS)
     if(NOT TARGET ${library})
@@ -32,7 +33,10 @@ function(schurstep_compare_example source rtol atol multiple)
   endforeach()
   target_link_libraries(${name}_on_schurstep PRIVATE schurstep::arkstep_compat)
   set(test compat.${name})
-  schurstep_add_test(${test} compare_runs $<TARGET_FILE:${name}> $<TARGET_FILE:${name}_on_schurstep>
+  if(example_TRUTH)
+    list(PREPEND example_TRUTH --truth)
+  endif()
+  schurstep_add_test(${test} compare_runs ${example_TRUTH} $<TARGET_FILE:${name}> $<TARGET_FILE:${name}_on_schurstep>
                      " ${example_ARGS}" ${rtol} ${atol} ${multiple} ${example_FILES})
   set_tests_properties(${test} PROPERTIES LABELS sundials_examples TIMEOUT 120)
 endfunction()
@@ -50,7 +54,8 @@ schurstep_compare_example(${c}_brusselator_fp.c 1e-6 1e-10 10 FILES solution.txt
 schurstep_compare_example(${c}_brusselator1D.c 1e-6 1e-10 10 FILES ${species})
 schurstep_compare_example(${c}_brusselator1D_klu.c 1e-6 1e-10 10 FILES ${species} NEEDS SUNDIALS::sunlinsolklu schurstep::klu)
 schurstep_compare_example(${c}_heat1D.c 1e-6 1e-10 10 FILES heat1D.txt)
-schurstep_compare_example(${c}_heat1D_adapt.c 1e-3 1e-10 10 FILES heat1D.txt@heat_mesh.txt)
+schurstep_compare_example(${c}_heat1D_adapt.c 0 6e-5 1.1 FILES heat1D.txt@heat_mesh.txt
+                          TRUTH $<TARGET_FILE:heat_series> " ")
 schurstep_compare_example(${c}_KrylovDemo_prec.c 1e-5 1e-5 10 FILES stdout)
 schurstep_compare_example(${c}_robertson.c 1e-4 1e-11 10 FILES solution.txt)
 schurstep_compare_example(${c}_robertson_constraints.c 1e-3 1e-7 10 FILES solution.txt)
@@ -60,7 +65,8 @@ schurstep_compare_example(C_openmp/ark_heat1D_omp.c 1e-6 1e-10 10 FILES heat1D.t
 schurstep_compare_example(C_manyvector/ark_brusselator1D_manyvec.c 1e-6 1e-10 30 FILES ${species}
                           NEEDS SUNDIALS::nvecmanyvector)
 schurstep_compare_example(CXX_serial/ark_analytic_sys.cpp 1e-6 1e-10 10 FILES solution.txt)
-schurstep_compare_example(CXX_serial/ark_heat2D.cpp 1e-5 1e-10 100 ARGS "--output 2" FILES heat2d_solution.txt)
+schurstep_compare_example(CXX_serial/ark_heat2D.cpp 1e-5 1e-10 1 ARGS "--output 2" FILES heat2d_solution.txt
+                          TRUTH $<TARGET_FILE:ark_heat2D> " --output 2 --rtol 1e-8 --atol 1e-13")
 schurstep_compare_example(CXX_serial/ark_advection_diffusion_reaction.cpp 1e-4 1e-9 10 ARGS "--output 2"
                           FILES advection_diffusion_reaction.out NEEDS SUNDIALS::cvode)
 schurstep_compare_example(${c}_brusselator_1D_mri.c 1e-6 1e-10 10 FILES u.txt v.txt w.txt)
@@ -73,7 +79,3 @@ schurstep_compare_example(${c}_kpr_mri.c 1e-6 1e-10 10 FILES ark_kpr_mri_solutio
 schurstep_compare_example(${c}_onewaycouple_mri.c 1e-6 1e-10 10 FILES ark_onewaycouple_mri_solution.txt)
 schurstep_compare_example(${c}_reaction_diffusion_mri.c 1e-6 1e-10 10 FILES heat1D.txt)
 schurstep_compare_example(${c}_twowaycouple_mri.c 1e-6 1e-10 10 FILES ark_twowaycouple_mri_solution.txt)
-
-foreach(name heat1D_adapt brusselator1D_imexmri reaction_diffusion_mri)
-  set_tests_properties(compat.ark_${name} PROPERTIES DISABLED ON)
-endforeach()

@@ -1,11 +1,13 @@
 // Runs one program as built for ARKStep and as built for schurstep, and compares the solutions that they
 // write.
 //
-//   compare_runs ARKSTEP_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...
+//   compare_runs [--truth PROGRAM ARGUMENTS]
+//                ARKSTEP_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...
 //
 // Both must succeed. A solution is a line of a FILE that holds numbers only; "stdout" is the standard output.
 // Two solutions agree if the RMS of difference_i / (RTOL |y_i| + ATOL), ARKODE's norm, is at most MULTIPLE.
 // A FILE written as VALUES@MESH has its own mesh in each run, and only its last solution is compared.
+// With a program that writes the truth, schurstep's error must be at most MULTIPLE times ARKStep's.
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -106,16 +108,31 @@ double largest_distance(const Path& theirs, const Path& ours, const std::string&
 }  // namespace
 
 int main(int argc, char** argv) try {
+  Path truth;
+  if (argc > 3 && std::string(argv[1]) == "--truth") {
+    truth = run(argv[2], argv[3], "truth");
+    argc -= 3;
+    argv += 3;
+  }
   check(argc > 7,
         "usage: compare_runs ARKSTEP_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...");
   const Path theirs = run(argv[1], argv[3], "ARKStep");
   const Path ours = run(argv[2], argv[3], "schurstep");
   const Tolerance tolerance{std::stod(argv[4]), std::stod(argv[5])};
-  double largest = 0;
-  for (int i = 7; i < argc; ++i)
-    largest = std::max(largest, largest_distance(theirs, ours, argv[i], tolerance));
-  std::printf("apart by %.2g tolerances (limit %s)\n", largest, argv[6]);
-  return largest <= std::stod(argv[6]) ? EXIT_SUCCESS : EXIT_FAILURE;
+  const auto distance = [&](const Path& reference, const Path& other) {
+    double largest = 0;
+    for (int i = 7; i < argc; ++i)
+      largest = std::max(largest, largest_distance(reference, other, argv[i], tolerance));
+    return largest;
+  };
+  const double own = distance(truth.empty() ? theirs : truth, ours);
+  const double unit = truth.empty() ? 1 : distance(truth, theirs);
+  if (truth.empty()) {
+    std::printf("apart by %.2g tolerances (limit %s)\n", own, argv[6]);
+  } else {
+    std::printf("off by %.3g tolerances, and ARKStep by %.3g (limit %s times that)\n", own, unit, argv[6]);
+  }
+  return own <= std::stod(argv[6]) * unit ? EXIT_SUCCESS : EXIT_FAILURE;
 } catch (const std::exception& error) {
   std::printf("%s\n", error.what());
   return EXIT_FAILURE;
