@@ -69,9 +69,9 @@ TEST_F(Ported, AButcherTableCountsAsItsOrder) {
   ASSERT_EQ(ARKStepSetTableName(mem, "ARKODE_KVAERNO_7_4_5", "ARKODE_ERK_NONE"), ARK_SUCCESS);
   EXPECT_THAT(method(), HasSubstr("ERK54"));
   const Owned<ARKodeButcherTable, ARKodeButcherTable_Free> table(ARKodeButcherTable_Alloc(1, SUNFALSE));
-  table->q = 1;
-  ASSERT_EQ(ARKStepSetTables(mem, 1, 0, table.get(), nullptr), ARK_SUCCESS);
-  EXPECT_THAT(method(), HasSubstr("EULER"));
+  table->q = 3;
+  ASSERT_EQ(ARKStepSetTables(mem, 3, 0, table.get(), nullptr), ARK_SUCCESS);
+  EXPECT_THAT(method(), HasSubstr("ERK32ZB"));
   EXPECT_EQ(ARKStepSetTables(mem, 1, 0, nullptr, nullptr), ARK_ILL_INPUT);
 }
 
