@@ -1,13 +1,14 @@
 #include "backend/vector.hpp"
 
 #include <nvector/nvector_manyvector.h>
+#include <nvector/nvector_serial.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
 #include "backend/error.hpp"
-#include "backend/simd.hpp"
+#include "backend/passes.hpp"
 
 namespace schurstep {
 namespace {
@@ -43,6 +44,13 @@ bool lives_on_host(N_Vector v) {
 /// Null for any other type. Some builds of SUNDIALS are not optimised, and copy an array slowly.
 double* serial_array(N_Vector v) {
   return v->ops->nvgetvectorid && N_VGetVectorID(v) == SUNDIALS_NVEC_SERIAL ? N_VGetArrayPointer(v) : nullptr;
+}
+
+/// SUNDIALS' own clones of these take their array from malloc, so that every access by the widest SIMD
+/// register spans two cache lines. A serial vector whose Clone the user has replaced keeps that Clone.
+bool is_plain(N_Vector v) {
+  return v->ops->nvclone == N_VClone_Serial ||
+         (v->ops->nvgetvectorid && N_VGetVectorID(v) == SUNDIALS_NVEC_OPENMP);
 }
 
 bool accepts_our_array(N_Vector v) {
@@ -95,17 +103,9 @@ bool same_shape(N_Vector a, N_Vector b) {
 /// The sum over i of (x_i y_i)^Power.
 template <int Power>
 double sum_of_products(const double* x, const double* y, Index n) {
-  return vectorised(best_isa(), [=](auto lanes) {
-    using L = decltype(lanes);
-    typename L::Pack partial{};
-    Index i = 0;
-    for (; i + L::kWidth <= n; i += L::kWidth) {
-      const typename L::Pack product = L::load(x + i) * L::load(y + i);
-      partial += Power == 1 ? product : product * product;
-    }
-    double total = L::sum(partial);
-    for (; i < n; ++i) total += Power == 1 ? x[i] * y[i] : (x[i] * y[i]) * (x[i] * y[i]);
-    return total;
+  return sum_over(n, [=](auto lanes, Index i) {
+    const auto product = lanes.load(x + i) * lanes.load(y + i);
+    return Power == 1 ? product : product * product;
   });
 }
 
@@ -120,7 +120,7 @@ Vector::Vector(N_Vector model) {
   ranks_ = mpi::Ranks::of(model);
   // All ranks must take the same path through every operation.
   const auto everywhere = [this](bool condition) { return max_over_ranks(condition ? 0 : 1, *this) == 0; };
-  gathered_ = everywhere(is_many(model) && all_leaves(model, [this](N_Vector leaf) {
+  gathered_ = everywhere((is_many(model) || is_plain(model)) && all_leaves(model, [this](N_Vector leaf) {
                            size_ += mpi::local_length(leaf).value_or(0);
                            return accepts_our_array(leaf);
                          }));
@@ -138,7 +138,7 @@ Vector::Vector(const Vector& model, bool zeroed)
     : size_(model.size_),
       global_size_(model.global_size_),
       has_array_(model.has_array_),
-      gathered_(model.gathered_),
+      gathered_(model.gathered_ && (zeroed || is_many(model.handle()))),  // storage_ is always zeroed
       ranks_(model.ranks_) {
   allocate_like(model.handle());
   if (gathered_) return;
@@ -197,7 +197,7 @@ void Vector::fill(double value) {
 void Vector::assign(const Vector& from) {
   if (this == &from) return;
   if (has_array_) {
-    std::copy_n(from.data_, size_, data_);
+    assign_over(size_, data_, [u = from.data_](auto lanes, Index i) { return lanes.load(u + i); });
   } else {
     assign(from.handle());
   }
@@ -224,11 +224,8 @@ void Vector::assign_sum(double a, const Vector& x, double b, const Vector& y) {
     N_VLinearSum(a, x.handle(), b, y.handle(), handle());
     return;
   }
-  vectorised(best_isa(), [a, b, n = size_, out = data_, u = x.data_, v = y.data_](auto lanes) {
-    using L = decltype(lanes);
-    Index i = 0;
-    for (; i + L::kWidth <= n; i += L::kWidth) L::store(out + i, a * L::load(u + i) + b * L::load(v + i));
-    for (; i < n; ++i) out[i] = a * u[i] + b * v[i];
+  assign_over(size_, data_, [a, b, u = x.data_, v = y.data_](auto lanes, Index i) {
+    return a * lanes.load(u + i) + b * lanes.load(v + i);
   });
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/simd.hpp"
+#include "backend/passes.hpp"
 #include "driver/callback.hpp"
 
 namespace schurstep {
@@ -53,10 +53,11 @@ void Tolerances::compute_weights(const Vector& y, void* user_data, Vector& weigh
   }
   const bool safe = absolute_ >= std::numeric_limits<double>::min();
   if (y.has_array() && !absolute_by_entry_ && safe) {
-    vectorised(best_isa(), [n = y.size(), in = y.data(), out = weights.data(), relative = relative_,
-                            absolute = absolute_](auto /*lanes*/) {
-      for (Index i = 0; i < n; ++i) out[i] = 1 / (relative * std::abs(in[i]) + absolute);
-    });
+    assign_over(y.size(), weights.data(),
+                [in = y.data(), relative = relative_, absolute = absolute_](auto lanes, Index i) {
+                  const auto entries = lanes.load(in + i);
+                  return 1 / (relative * (entries < 0 ? -entries : entries) + absolute);
+                });
     return;
   }
   N_Vector w = weights.handle();

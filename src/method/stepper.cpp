@@ -3,9 +3,40 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/checked.hpp"
 #include "backend/together.hpp"
 
 namespace schurstep {
+namespace {
+
+/// Every level fills its buffers from the first on. This is the one that `row` takes.
+int place_of(const Schedule& schedule, int row) {
+  int first = 0;
+  for (const Level& level : schedule.levels) first = level.first_row <= row ? level.first_row : first;
+  return row - first;
+}
+
+/// Whether a later level takes the same buffer. `count` is Level::rows, or Level::stages for differences.
+bool is_overwritten(const Schedule& schedule, int row, int Level::*count) {
+  return std::any_of(schedule.levels.begin(), schedule.levels.end(), [&](const Level& level) {
+    return level.first_row > row && level.*count > place_of(schedule, row);
+  });
+}
+
+/// What a row left behind: in storage of its own, or else still in its buffer.
+const Vector& result_of(const Schedule& schedule, int row, const std::vector<std::optional<Vector>>& kept,
+                        const std::vector<Vector>& buffers) {
+  const std::optional<Vector>& own = kept[row];
+  return own ? *own : buffers[place_of(schedule, row)];
+}
+
+bool is_stage(const Schedule& schedule, int row) {
+  return std::any_of(schedule.levels.begin(), schedule.levels.end(), [row](const Level& level) {
+    return row >= level.first_row && row < level.first_row + level.stages;
+  });
+}
+
+}  // namespace
 
 Stepper::Stepper(Method method, Operator& op, const Vector& model)
     : method_(std::move(method)),
@@ -18,7 +49,7 @@ Stepper::Stepper(Method method, Operator& op, const Vector& model)
 
 void Stepper::allocate(const Vector& model) {
   origin_ = model.clones(2);
-  stage_ = model.clone();
+  if (method_.schedule.from_zero) stage_ = model.clone();
   scratch_ = model.clone();
   const Schedule& schedule = method_.schedule;
   int widest = 0;
@@ -26,21 +57,25 @@ void Stepper::allocate(const Vector& model) {
     widest = std::max(widest, level.rows);
     for (int r = level.first_row; r < level.first_row + level.stages; ++r) {
       const bool needed = r == schedule.state_row || uses_stage(schedule.rows[schedule.state_row], r);
-      if (needed) kept_differences_[r] = model.clone();
+      if (needed && is_overwritten(schedule, r, &Level::stages)) kept_differences_[r] = model.clone();
     }
   }
   rows_ = model.clones(widest);
   differences_ = model.clones(widest);
-  kept_rows_[schedule.state_row] = model.clone();
+  const auto need_row = [&](int r) {
+    if (is_overwritten(schedule, r, &Level::rows)) kept_rows_[r] = model.clone();
+  };
+  need_row(schedule.state_row);
   for (const Estimate& estimate : method_.estimates) {
-    for (const int r : {estimate.row, estimate.other_row}) kept_rows_[r] = model.clone();
+    for (const int r : {estimate.row, estimate.other_row}) need_row(r);
   }
 }
 
 void Stepper::begin(const Vector& y, const Vector& f0, bool continues) {
-  origin_[Schedule::kStateSlot].assign(y);
-  origin_[Schedule::kForcingSlot].assign(f0);
   const bool from_zero = method_.schedule.from_zero;
+  // Otherwise the operator has y already, and nothing here reads it.
+  if (!continues || from_zero || y.distributed()) origin_[Schedule::kStateSlot].assign(y);
+  origin_[Schedule::kForcingSlot].assign(f0);
   if (continues && !from_zero) op_.advance();
   const int first = continues || from_zero ? Schedule::kForcingSlot : Schedule::kStateSlot;
   op_.load(first, {&origin_[first], length(origin_) - first});
@@ -79,20 +114,20 @@ Outcome Stepper::run_levels(Forcing& forcing, const Interval& step, Vector& y_ne
       op_.load(Schedule::slot_of_row(level.first_row), {differences_.data(), level.stages});
     keep(level);
   }
-  y_new.assign_sum(1, *kept_rows_[schedule.state_row], schedule.from_zero ? 1 : 0, start());
-  return finite_here(y_new, scratch_) || refused ? outcome : std::max(outcome, Outcome::overflow);
+  const Vector& state = result_of(schedule, schedule.state_row, kept_rows_, rows_);
+  const bool finite = assign_finite(y_new, state, schedule.from_zero ? 1 : 0, start(), scratch_);
+  return finite || refused ? outcome : std::max(outcome, Outcome::overflow);
 }
 
 Outcome Stepper::evaluate_stage(Forcing& forcing, double t, const Vector& row, Vector& difference) {
   const bool from_zero = method_.schedule.from_zero;
   if (from_zero) stage_.assign_sum(1, start(), 1, row);
-  Outcome outcome = forcing.evaluate(t, from_zero ? stage_ : row, from_zero ? &row : nullptr, difference);
-  if (outcome == Outcome::done) {
-    difference.assign_sum(1, difference, -1, f0());
-  } else {
-    difference.fill(0);
-  }
-  if (finite_here(difference, scratch_)) return outcome;
+  const Outcome outcome =
+      forcing.evaluate(t, from_zero ? stage_ : row, from_zero ? &row : nullptr, difference);
+  // Every rank makes the check, since for some vectors it communicates.
+  const bool done = outcome == Outcome::done;
+  if (!done) difference.fill(0);
+  if (assign_finite(difference, difference, done ? -1 : 0, f0(), scratch_)) return outcome;
   difference.fill(0);
   return std::max(outcome, Outcome::forcing_not_finite);
 }
@@ -105,21 +140,23 @@ void Stepper::keep(const Level& level) {
 }
 
 double Stepper::estimate_error(const Vector& weights, Vector& error) {
+  const auto row = [this](int r) -> const Vector& {
+    return result_of(method_.schedule, r, kept_rows_, rows_);
+  };
   double largest = 0;
   for (const Estimate& estimate : method_.estimates) {
     Vector& difference = estimate.row == method_.schedule.state_row ? error : scratch_;
-    difference.assign_sum(1, *kept_rows_[estimate.row], -1, *kept_rows_[estimate.other_row]);
-    const double norm = wrms_norm(difference, weights);
+    const double norm = assign_distance(difference, row(estimate.row), row(estimate.other_row), weights);
     largest = std::isnan(norm) ? kInfinity : std::max(largest, norm);
   }
   return largest;
 }
 
 bool Stepper::final_forcing(Vector& out) const {
-  const auto& difference = kept_differences_[method_.schedule.state_row];
+  const Schedule& schedule = method_.schedule;
   // From zero, F has a term A (y - y_n) that changes with the next y_n.
-  if (!difference || method_.schedule.from_zero) return false;
-  out.assign_sum(1, f0(), 1, *difference);
+  if (!is_stage(schedule, schedule.state_row) || schedule.from_zero) return false;
+  out.assign_sum(1, f0(), 1, result_of(schedule, schedule.state_row, kept_differences_, differences_));
   return true;
 }
 
@@ -139,7 +176,8 @@ void Stepper::add_forcing_derivative(double theta, int derivative, Vector& sum) 
       const int power = term.order - 1 - derivative;
       if (power >= 0) factor += term.coefficient * std::pow(theta, power) / std::tgamma(power + 1);
     }
-    if (factor != 0) sum.assign_sum(1, sum, factor / std::pow(h_, derivative), *kept_differences_[r]);
+    const Vector& difference = result_of(method_.schedule, r, kept_differences_, differences_);
+    if (factor != 0) sum.assign_sum(1, sum, factor / std::pow(h_, derivative), difference);
   }
 }
 
