@@ -63,6 +63,40 @@ std::vector<std::unique_ptr<Blocks>> make_blocks(Modes modes, bool ladder, Isa i
   return blocks;
 }
 
+/// For each slot, the last level that reads it. Dense output and retries keep some to the end of the step.
+std::vector<Index> last_readers(const Program& program) {
+  const Index end = length(program.levels);
+  std::vector<Index> last(program.slots);
+  last[Schedule::kStateSlot] = last[Schedule::kForcingSlot] = end;
+  for (Index l = 0; l < end; ++l) {
+    const Level& level = program.levels[l];
+    for (int r = level.first_row; r < level.first_row + level.rows; ++r) {
+      for (const Product& product : program.rows[r].products) {
+        for (const Share& share : product.shares)
+          last[share.slot] = std::max(last[share.slot], r == program.state_row ? end : l);
+      }
+    }
+  }
+  return last;
+}
+
+/// The vector that holds each slot. A slot takes over that of one which no later level reads, so the ten
+/// stages of ERK54 share four, and a step has that much less to keep in cache.
+std::vector<Index> share_vectors(const Program& program) {
+  const std::vector<Index> last = last_readers(program);
+  std::vector<Index> homes{0, 1};
+  std::vector<Index> busy_until{last[0], last[1]};  // by vector
+  for (Index l = 0; l < length(program.levels); ++l) {
+    for (int r = 0; r < program.levels[l].rows && length(homes) < program.slots; ++r) {
+      auto home = std::find_if(busy_until.begin(), busy_until.end(), [l](Index until) { return until <= l; });
+      if (home == busy_until.end()) home = busy_until.insert(home, 0);
+      *home = std::max(last[homes.size()], l + 1);
+      homes.push_back(home - busy_until.begin());
+    }
+  }
+  return homes;
+}
+
 class ModalOperator final : public Operator {
  public:
   ModalOperator(Factorization factorization, Coupling coupling, ModalOptions options)
@@ -138,11 +172,12 @@ class ModalOperator final : public Operator {
   /// set.
   void allocate(int buffers) {
     const Index stride = 8 * ((size_ + kSlotPadding + 7) / 8 | 1);
-    storage_.assign((program_.slots + 2 + buffers) * stride, 0);
-    Index taken = 0;
+    const std::vector<Index> homes = share_vectors(program_);
+    Index taken = 1 + *std::max_element(homes.begin(), homes.end());
+    storage_.assign((taken + 2 + buffers) * stride, 0);
     const auto take = [&] { return &storage_[stride * taken++]; };
-    slots_.resize(program_.slots);
-    std::generate(slots_.begin(), slots_.end(), take);
+    slots_.clear();
+    for (const Index home : homes) slots_.push_back(&storage_[stride * home]);
     buffers_.resize(buffers);
     std::generate(buffers_.begin(), buffers_.end(), take);
     state_ = take();
