@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 #include "backend/blas.hpp"
 
@@ -20,6 +21,36 @@ bool equals_transpose(const DenseMatrix& a) {
     }
   }
   return equal;
+}
+
+/// Rows are read in rising order, so the mirror of each entry is the next unread one of the mirrored row.
+bool equals_transpose(const SparseRows& a) {
+  std::vector<Index> unread(a.starts);
+  for (Index i = 0; i + 1 < length(a.starts); ++i) {
+    for (Index k = a.starts[i]; k < a.starts[i + 1]; ++k) {
+      const Index j = a.columns[k];
+      const Index mirror = unread[j]++;
+      if (mirror == a.starts[j + 1] || a.columns[mirror] != i || a.values[mirror] != a.values[k])
+        return false;
+    }
+  }
+  return true;
+}
+
+template <class T>
+void resize_on_huge_pages(std::vector<T>& items, std::size_t count) {
+  items.reserve(count);
+  if (count * sizeof(T) >= kHugeBlock) advise_huge_pages(items.data(), count * sizeof(T));
+  items.resize(count);
+}
+
+/// Sorts the entries in [first, end) by column.
+void sort_row(SparseRows& a, Index first, Index end, std::vector<std::pair<Index, double>>& scratch) {
+  if (std::is_sorted(a.columns.begin() + first, a.columns.begin() + end)) return;
+  scratch.clear();
+  for (Index k = first; k < end; ++k) scratch.emplace_back(a.columns[k], a.values[k]);
+  std::sort(scratch.begin(), scratch.end(), [](const auto& x, const auto& y) { return x.first < y.first; });
+  for (Index k = first; k < end; ++k) std::tie(a.columns[k], a.values[k]) = scratch[k - first];
 }
 
 }  // namespace
@@ -43,30 +74,36 @@ Matrix::Matrix(DenseMatrix dense) : size_(dense.rows()), dense_(std::move(dense)
 }
 
 void Matrix::compress(const std::vector<Entry>& entries) {
-  std::vector<Index> ends(size_ + 1);
-  for (const Entry& entry : entries) ++ends[entry.row + 1];
-  std::partial_sum(ends.begin(), ends.end(), ends.begin());
-  std::vector<std::pair<Index, double>> by_row(entries.size());
-  for (const Entry& entry : entries) by_row[ends[entry.row]++] = {entry.column, entry.value};
-
-  sparse_.starts.assign(size_ + 1, 0);
-  sparse_.columns.reserve(entries.size());
-  sparse_.values.reserve(entries.size());
-  auto next = by_row.begin();
-  for (Index i = 0; i < size_; ++i) {
-    const auto end = by_row.begin() + ends[i];
-    std::sort(next, end, [](const auto& a, const auto& b) { return a.first < b.first; });
-    while (next != end) {
-      const Index column = next->first;
-      double sum = 0;
-      for (; next != end && next->first == column; ++next) sum += next->second;
-      if (sum == 0) continue;
-      sparse_.columns.push_back(column);
-      sparse_.values.push_back(sum);
-    }
-    sparse_.starts[i + 1] = length(sparse_.values);
+  auto& [starts, columns, values] = sparse_;
+  starts.assign(size_ + 1, 0);
+  for (const Entry& entry : entries) ++starts[entry.row + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  resize_on_huge_pages(columns, entries.size());
+  resize_on_huge_pages(values, entries.size());
+  for (const Entry& entry : entries) {
+    const Index k = starts[entry.row]++;
+    columns[k] = entry.column;
+    values[k] = entry.value;
   }
-  nonzeros_ = length(sparse_.values);
+
+  // Each start has become the end of its row. Rows now close up in place, as their repeats are added.
+  std::vector<std::pair<Index, double>> row;
+  nonzeros_ = 0;
+  for (Index i = 0, k = 0; i < size_; ++i) {
+    const Index end = std::exchange(starts[i], nonzeros_);
+    sort_row(sparse_, k, end, row);
+    while (k < end) {
+      const Index column = columns[k];
+      double sum = 0;
+      for (; k < end && columns[k] == column; ++k) sum += values[k];
+      if (sum == 0) continue;
+      columns[nonzeros_] = column;
+      values[nonzeros_++] = sum;
+    }
+  }
+  starts[size_] = nonzeros_;
+  columns.resize(nonzeros_);
+  values.resize(nonzeros_);
 }
 
 DenseMatrix Matrix::to_dense() const {
@@ -111,10 +148,7 @@ double Matrix::norm() const {
 }
 
 bool Matrix::is_symmetric() const {
-  if (is_dense()) return equals_transpose(dense_);
-  bool symmetric = true;
-  for_each([&](Index i, Index j, double value) { symmetric = symmetric && (*this)(j, i) == value; });
-  return symmetric;
+  return is_dense() ? equals_transpose(dense_) : equals_transpose(sparse_);
 }
 
 bool Matrix::operator==(const Matrix& other) const {

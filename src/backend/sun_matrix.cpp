@@ -43,6 +43,8 @@ class Reader {
     check_pointers(starts, SM_NNZ_S(matrix_));
     std::vector<Entry> entries;
     entries.reserve(starts[size_]);
+    const std::size_t bytes = entries.capacity() * sizeof(Entry);
+    if (bytes >= kHugeBlock) advise_huge_pages(entries.data(), bytes);
     for (Index outer = 0; outer < size_; ++outer) {
       for (Index k = starts[outer]; k < starts[outer + 1]; ++k) {
         const Index inner = SM_INDEXVALS_S(matrix_)[k];

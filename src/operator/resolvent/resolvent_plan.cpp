@@ -95,6 +95,29 @@ std::string describe(const Pencil& pencil, const Spectrum& spectrum, const Poles
                 -spectrum.radius, spectrum.condition);
 }
 
+/// In a band of half-width w, at most 2 w r + 1 unknowns lie within r links of any one, whatever their order.
+/// On a wide grid more do, which shows long before a search for the best order would end.
+bool spreads_past_band(const Matrix& a) {
+  constexpr Index kWidth = 2 * kWidestBand;  // a near miss is left to the search, which can name its width
+  constexpr Index kFarthest = 5 * kWidth;    // from the corner of a plane grid, r links reach r^2 / 2 points
+  if (a.is_dense()) return false;
+  const SparseRows& rows = a.sparse();
+  std::vector<Index> reached{a.size() / 2};
+  std::vector<bool> seen(a.size());
+  seen[reached[0]] = true;
+  for (Index links = 1, next = 0; links <= kFarthest; ++links) {
+    for (const Index end = length(reached); next < end; ++next) {
+      const Index i = reached[next];
+      for (Index k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
+        if (!seen[rows.columns[k]]) reached.push_back(rows.columns[k]);
+        seen[rows.columns[k]] = true;
+      }
+    }
+    if (length(reached) > 2 * kWidth * links + 1) return true;
+  }
+  return false;
+}
+
 /// Why the matrices cannot be put into a Pencil, as far as that is plain at once.
 std::string first_objection(const PlanRequest& request) {
   if (request.horizon < 0) return "time runs backward";
@@ -104,6 +127,8 @@ std::string first_objection(const PlanRequest& request) {
       return format("the rows have too many nonzeros for a band of half-width %td", kWidestBand);
     }
   }
+  if (spreads_past_band(*request.matrix))
+    return format("no order of the unknowns gives a band of half-width %td", kWidestBand);
   for (Index i = 0; request.mass && i < n; ++i) {
     if ((*request.mass)(i, i) == 0) return "the mass matrix is not positive definite";
   }
