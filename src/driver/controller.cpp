@@ -14,6 +14,10 @@ constexpr double kKeepFrom = 0.95;
 constexpr double kKeepTo = 1.15;
 /// An error below this says little about the trend.
 constexpr double kTrendFloor = 1e-2;
+/// The safety factor, less a little, already covers an error constant that keeps rising this fast.
+constexpr double kCoveredTrend = 0.87;
+/// A fall beyond this is believed, so that steps lengthen quickly after a transient.
+constexpr double kDoubtedTrend = 1.3;
 
 double asymptotic_factor(double error, int order) {
   return kSafety * std::pow(std::max(error, 1e-30), -1.0 / (order + 1));
@@ -36,9 +40,12 @@ double Controller::after_success(double h, double error, int order, bool had_fai
     factor = std::max(advice(*advisor, h, error, order), 0.1);
     advisor->accepted(std::abs(h), error);
   } else if (last_h_ != 0 && error > kTrendFloor) {
-    // Gustafsson's prediction: if the error constant grew over this step, expect it to grow again.
+    // The step that meets the tolerance has changed by this factor since the last one.
     const double trend = h / last_h_ * std::pow(last_error_ / error, 1.0 / (order + 1));
-    factor *= std::clamp(trend, 0.7, 1.0);
+    // Gustafsson's prediction: if the error constant grew over this step, expect it to grow again.
+    factor *= std::clamp(trend / kCoveredTrend, 0.7, 1.0);
+    // If it fell, it may only be passing through zero, so the step grows no more than the last one allows.
+    if (factor > 1) factor = std::max(factor / std::clamp(trend, 1.0, kDoubtedTrend), 1.0);
   }
   last_h_ = h;
   last_error_ = std::max(error, kTrendFloor);
