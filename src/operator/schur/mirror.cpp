@@ -218,7 +218,8 @@ Offer offer_mirror(const PlanRequest& request) {
   const bool symmetric = a.is_symmetric();
   Candidate candidate;
   candidate.name = "SCHUR in halves";
-  candidate.setup_cost = 2 * schur_setup_cost((a.size() + 1) / 2, symmetric);
+  // Besides their own set-up, the halves are cut out, joined again, and checked against all of A.
+  candidate.setup_cost = 2 * schur_setup_cost((a.size() + 1) / 2, symmetric) + 3e-8 * n * n;
   candidate.step_cost = [cost = basis_step_cost(n * n / 2, symmetric) + 2 * kModeStepCost * n](double /*h*/) {
     return cost;
   };
