@@ -107,6 +107,15 @@ TEST(Sweeps, AgreeWithPlainProductsOnBoxesOfAnyShape) {
   }
 }
 
+TEST(Sweeps, AgreeWithPlainProductsOnBoxesThatGoBySlices) {
+  using Shape = std::vector<Index>;
+  for (const Shape& shape : {Shape{32, 16, 33}, Shape{30, 31, 19}, Shape{3, 16, 16, 23}}) {
+    std::vector<Waves> axes;
+    for (const Index n : shape) axes.push_back(grid::bounded_waves(n, kNeumann, kNeumann));
+    EXPECT_LT(distance_from_plain(axes, {Kernel::fourier, Kernel::folded}), kRounding) << shape[0];
+  }
+}
+
 #ifdef SCHURSTEP_WITH_OPENMP
 TEST(Sweeps, GiveTheSameBitsOnAnyNumberOfThreads) {
   const std::vector<Waves> axes{grid::bounded_waves(150, kNeumann, kNeumann), grid::periodic_waves(171)};

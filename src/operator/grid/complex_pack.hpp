@@ -16,8 +16,9 @@ void unrolled(const Action& action) {
 /// while it computes; asking for all at once would only wait sooner.
 struct Lookahead {
   const double* first = nullptr;
+  Index first_pitch = 0;
   const double* second = nullptr;
-  Index pitch = 0;
+  Index second_pitch = 0;
   Index rows = 0;
 
   template <int Rows, Index Width>
@@ -25,13 +26,13 @@ struct Lookahead {
     if (rows < Rows) return;
     unrolled<Rows>([&](int row) {
       for (Index lane = Width - 1; lane >= 0; lane -= 8) {
-        __builtin_prefetch(first + row * pitch + lane, 0, 2);
-        __builtin_prefetch(second + row * pitch + lane, 0, 2);
+        __builtin_prefetch(first + row * first_pitch + lane, 0, 2);
+        __builtin_prefetch(second + row * second_pitch + lane, 0, 2);
       }
     });
     rows -= Rows;
-    first += Rows * pitch;
-    second += Rows * pitch;
+    first += Rows * first_pitch;
+    second += Rows * second_pitch;
   }
 };
 

@@ -1,6 +1,7 @@
 #include "operator/grid/sweeps.hpp"
 
 #include <algorithm>
+#include <optional>
 
 #include "backend/threads.hpp"
 #include "operator/grid/transpose.hpp"
@@ -21,15 +22,40 @@ bool crosses_slabs(Index slabs, Index stride, Index width) {
   return width > 1 && stride < width && stride * groups(slabs, width) < slabs;
 }
 
+/// A slice is the points that share their place on the last axis. With three axes or more, each can go
+/// through all the other sweeps while it is in cache, unless that leaves too many panels part-filled.
+bool goes_by_slices(const std::vector<Sweep>& sweeps, Index size) {
+  if (sweeps.size() < 3 || size < kPointsPastCache) return false;
+  const Index slice = sweeps.back().stride;
+  return std::all_of(sweeps.begin(), sweeps.end() - 1, [&](const Sweep& sweep) {
+    const auto panels = [&](Index points) {
+      return panels_of(points, sweep.points, sweep.stride, sweep.to_modal->width());
+    };
+    return 5 * panels(slice) * (size / slice) <= 6 * panels(size);
+  });
+}
+
+/// What a sweep works on: the whole grid, with every thread, or a slice, with one.
+struct Region {
+  const double* in;
+  double* out;
+  Index size;
+  std::optional<int> thread{};
+  /// Where the slice after this one comes from and goes to; null if this sweep is not to fetch it.
+  const double* next_in = nullptr;
+  const double* next_out = nullptr;
+};
+
 class Sweeps final : public Change {
  public:
   Sweeps(std::vector<Sweep> sweeps, Index size, Isa isa, bool by_panels)
-      : sweeps_(std::move(sweeps)), size_(size), isa_(isa) {
+      : sweeps_(std::move(sweeps)), size_(size), isa_(isa), by_slices_(goes_by_slices(sweeps_, size)) {
     Index scratch = 0;
     Index panels = 0;
     for (const Sweep& sweep : sweeps_) {
       const Index width = sweep.to_modal->width();
-      const bool crosses = crosses_slabs(size / (sweep.points * sweep.stride), sweep.stride, width);
+      const Index region = by_slices_ && &sweep != &sweeps_.back() ? sweeps_.back().stride : size;
+      const bool crosses = crosses_slabs(region / (sweep.points * sweep.stride), sweep.stride, width);
       tile_size_ = std::max(tile_size_, 8 * groups(sweep.points * (crosses ? sweep.stride : 1) * width, 8));
       scratch = std::max({scratch, sweep.to_modal->scratch_size(), sweep.from_modal->scratch_size()});
       panels = std::max(panels, panels_of(size, sweep.points, sweep.stride, width));
@@ -37,8 +63,8 @@ class Sweeps final : public Change {
     workspaces_.resize(std::clamp<Index>(std::min(size / kPointsPerThread, panels), 1, available_threads()));
     for (Array& workspace : workspaces_) workspace.resize(tile_size_ + scratch);
     if (!by_panels) return;
-    // Rows an odd number of cache lines apart do not crowd one cache set.
-    if (sweeps_.size() == 2 && sweeps_[1].stride % 16 == 0) padding_ = 8;
+    // Slices an odd number of cache lines apart do not crowd one cache set.
+    if ((sweeps_.size() == 2 || by_slices_) && sweeps_.back().stride % 16 == 0) padding_ = 8;
     middle_.resize(size + padding_ * sweeps_.back().points);
   }
 
@@ -46,72 +72,112 @@ class Sweeps final : public Change {
 
   /// The sweeps commute, so the order is one that reads and writes the two arrays from front to back.
   void apply(Direction direction, const double* in, double* out) override {
-    const Index last = length(sweeps_) - 1;
     if (middle_.empty()) {
-      for (Index k = 0; k <= last; ++k) run(sweeps_[k], direction, k == 0 ? in : out, out);
+      run_leading(direction, in, out);
+      run(sweeps_.back(), direction, {sweeps_.size() == 1 ? in : out, out, size_});
     } else if (direction == Direction::to_modal) {
-      for (Index k = 0; k < last; ++k)
-        run(sweeps_[k], direction, k == 0 ? in : middle_.data(), middle_.data());
+      run_leading(direction, in, middle_.data());
       to_panels(out);
     } else {
       from_panels(in);
-      for (Index k = last - 1; k >= 0; --k)
-        run(sweeps_[k], direction, middle_.data(), k == 0 ? out : middle_.data());
+      run_leading(direction, middle_.data(), out);
     }
   }
 
  private:
   int team() const { return std::min(static_cast<int>(workspaces_.size()), available_threads()); }
-  bool looks_ahead() const { return size_ >= kPointsPastCache; }
+  Index rows_ahead(const Sweep& sweep) const { return size_ >= kPointsPastCache ? sweep.points : 0; }
   Index padding_of(const double* array) const { return array == middle_.data() ? padding_ : 0; }
 
-  void run(const Sweep& sweep, Direction direction, const double* in, double* out) {
+  /// All the sweeps but the last.
+  void run_leading(Direction direction, const double* in, double* out) {
+    const Index count = length(sweeps_) - 1;
+    if (!by_slices_) {
+      // The first axis is the one that reads or writes the user's array.
+      const bool backward = in == middle_.data();
+      for (Index k = 0; k < count; ++k) {
+        double* const to = backward && k + 1 < count ? middle_.data() : out;
+        run(sweeps_[backward ? count - 1 - k : k], direction, {in, to, size_});
+        in = to;
+      }
+      return;
+    }
+    const Index size = sweeps_.back().stride;
+    const Index slices = size_ / size;
+    const auto at = [&](auto* array, Index slice) {
+      return array + std::min(slice, slices - 1) * (size + padding_of(array));
+    };
+    parallel_for(team(), slices, [&](Index slice, int thread) {
+      double* const to = at(out, slice);
+      run(sweeps_[0], direction, {at(in, slice), to, size, thread});
+      for (Index k = 1; k < count; ++k)
+        run(sweeps_[k], direction, {to, to, size, thread, at(in, slice + 1), at(out, slice + 1)});
+    });
+  }
+
+  void run(const Sweep& sweep, Direction direction, const Region& region) {
     const LineTransform& lines = direction == Direction::to_modal ? *sweep.to_modal : *sweep.from_modal;
-    if (crosses_slabs(size_ / (sweep.points * sweep.stride), sweep.stride, lines.width())) {
-      across_slabs(sweep, lines, in, out);
+    if (crosses_slabs(region.size / (sweep.points * sweep.stride), sweep.stride, lines.width())) {
+      across_slabs(sweep, lines, region);
     } else {
-      within_slabs(sweep, lines, in, out);
+      within_slabs(sweep, lines, region);
     }
   }
 
-  /// Calls apply(panel of middle_, where it starts among the modes, scratch) for each panel of the last
-  /// sweep.
+  template <class Body>
+  void each_job(const Region& region, Index jobs, const Body& body) const {
+    parallel_for(region.thread ? 1 : team(), jobs,
+                 [&](Index job, int thread) { body(job, region.thread.value_or(thread)); });
+  }
+
+  /// Calls apply(panel of middle_, where it starts among the modes, scratch, the next of both) for each panel
+  /// of the last sweep.
   template <class Apply>
-  void each_last_panel(const Apply& apply) {
+  void each_last_panel(const double* modes, const Apply& apply) {
     const Sweep& sweep = sweeps_.back();
     const Index width = panel_width(isa_);
-    parallel_for(team(), sweep.stride / width, [&](Index job, int thread) {
-      apply(Panel<double>{&middle_[job * width], sweep.stride + padding_}, job * width * sweep.points,
-            workspaces_[thread].data() + tile_size_);
+    const Index jobs = sweep.stride / width;
+    const Index pitch = sweep.stride + padding_;
+    parallel_for(team(), jobs, [&](Index job, int thread) {
+      const Index next = std::min(job + 1, jobs - 1) * width;
+      apply(Panel<double>{&middle_[job * width], pitch}, job * width * sweep.points,
+            workspaces_[thread].data() + tile_size_,
+            Lookahead{&middle_[next], pitch, modes + next * sweep.points, width, rows_ahead(sweep)});
     });
   }
 
   void to_panels(double* modes) {
-    each_last_panel([&](Panel<double> lines, Index first, double* scratch) {
+    each_last_panel(modes, [&](Panel<double> lines, Index first, double* scratch, Lookahead ahead) {
       sweeps_.back().to_modal->apply({lines.data, lines.pitch}, {modes + first, panel_width(isa_)}, scratch,
-                                     {});
+                                     ahead);
     });
   }
 
   void from_panels(const double* modes) {
-    each_last_panel([&](Panel<double> lines, Index first, double* scratch) {
-      sweeps_.back().from_modal->apply({modes + first, panel_width(isa_)}, lines, scratch, {});
+    each_last_panel(modes, [&](Panel<double> lines, Index first, double* scratch, Lookahead ahead) {
+      sweeps_.back().from_modal->apply({modes + first, panel_width(isa_)}, lines, scratch, ahead);
     });
   }
 
-  void within_slabs(const Sweep& sweep, const LineTransform& lines, const double* in, double* out) {
+  void within_slabs(const Sweep& sweep, const LineTransform& lines, const Region& region) {
     const Index width = lines.width();
     const Index slab = sweep.points * sweep.stride;
     const Index panels = groups(sweep.stride, width);
-    const Index jobs = size_ / slab * panels;
+    const Index jobs = region.size / slab * panels;
     const auto start = [&](Index job) { return job / panels * slab + job % panels * width; };
-    parallel_for(team(), jobs, [&](Index job, int thread) {
+    each_job(region, jobs, [&](Index job, int thread) {
       const Index first = start(job);
-      const Index next = start(std::min(job + 1, jobs - 1));
-      const Lookahead ahead{in + next, out + next, sweep.stride, looks_ahead() ? sweep.points : 0};
+      Lookahead ahead;
+      if (!region.thread) {
+        const Index next = start(std::min(job + 1, jobs - 1));
+        ahead = {region.in + next, sweep.stride, region.out + next, sweep.stride, rows_ahead(sweep)};
+      } else if (region.next_in) {
+        const Index share = std::min(job * width * sweep.points, region.size);
+        ahead = {region.next_in + share, width, region.next_out + share, width, sweep.points};
+      }
       const Index count = std::min(width, sweep.stride - job % panels * width);
-      const Panel<const double> from{in + first, sweep.stride};
-      const Panel<double> to{out + first, sweep.stride};
+      const Panel<const double> from{region.in + first, sweep.stride};
+      const Panel<double> to{region.out + first, sweep.stride};
       const Panel<double> tile{workspaces_[thread].data(), width};
       if (count == width) return lines.apply(from, to, tile.data + tile_size_, ahead);
       copy(from, sweep.points, count, tile, width);
@@ -120,23 +186,27 @@ class Sweeps final : public Change {
     });
   }
 
-  void across_slabs(const Sweep& sweep, const LineTransform& lines, const double* in, double* out) {
+  void across_slabs(const Sweep& sweep, const LineTransform& lines, const Region& region) {
     const Index width = lines.width();
     const Index slab = sweep.points * sweep.stride;
-    const Index slabs = size_ / slab;
-    parallel_for(team(), groups(slabs, width), [&](Index job, int thread) {
+    const Index slabs = region.size / slab;
+    const double* const in = region.in;
+    double* const out = region.out;
+    // With two axes, a slab of the first is a slice.
+    const Index in_pitch = slab + (by_slices_ ? 0 : padding_of(in));
+    const Index out_pitch = slab + (by_slices_ ? 0 : padding_of(out));
+    each_job(region, groups(slabs, width), [&](Index job, int thread) {
       const Index first = job * width * slab;
       const Index count = std::min(width, slabs - job * width);
       const Panel<double> tile{workspaces_[thread].data(), width};
       if (count < width) std::fill_n(tile.data, slab * width, 0.0);
-      const Index in_pitch = slab + padding_of(in);
-      const Index out_pitch = slab + padding_of(out);
       transpose(isa_, {in + job * width * in_pitch, in_pitch}, count, slab, tile);
       for (Index line = 0; line < sweep.stride; ++line) {
         const Index pitch = sweep.stride * width;
         const Index share = first + line * sweep.points * width;
-        const Lookahead ahead{in + std::min(share + width * slab, size_), out + std::min(share, size_), width,
-                              looks_ahead() ? sweep.points : 0};
+        const Lookahead ahead{in + std::min(share + width * slab, region.size), width,
+                              out + std::min(share, region.size), width,
+                              region.thread ? 0 : rows_ahead(sweep)};
         lines.apply({tile[line], pitch}, {tile[line], pitch}, tile.data + tile_size_, ahead);
       }
       transpose(isa_, {tile.data, width}, slab, count, {out + job * width * out_pitch, out_pitch});
@@ -160,10 +230,11 @@ class Sweeps final : public Change {
   std::vector<Sweep> sweeps_;
   Index size_;
   Isa isa_;
+  bool by_slices_;
   Index tile_size_ = 0;
   std::vector<Array> workspaces_;  // by thread: a tile, then the scratch of a transform
   Array middle_;                   // the grid between sweeps, if modes go by panels
-  Index padding_ = 0;              // after each of its rows
+  Index padding_ = 0;              // after each of its slices
 };
 
 }  // namespace
