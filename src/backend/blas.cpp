@@ -43,6 +43,12 @@ int narrow(Index size) {
 
 void gemv(Op op, Index rows, Index columns, double alpha, const double* a, Index lda, const double* x,
           double beta, double* y) {
+  // Unlike dgemm, dgemv returns at once from an empty sum, without scaling y.
+  if (rows == 0 || columns == 0) {
+    std::for_each_n(y, op == Op::plain ? rows : columns,
+                    [beta](double& entry) { entry = beta == 0 ? 0 : beta * entry; });
+    return;
+  }
   const char code = static_cast<char>(op);
   const int sizes[] = {narrow(rows), narrow(columns), leading(lda)};
   const int stride = 1;

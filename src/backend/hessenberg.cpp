@@ -1,5 +1,8 @@
 #include "backend/hessenberg.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "backend/blas.hpp"
 
 extern "C" void dhseqr_(const char*, const char*, const int*, const int*, const int*, double*, const int*,
@@ -9,6 +12,8 @@ extern "C" void dhseqr_(const char*, const char*, const int*, const int*, const 
 namespace schurstep::lapack {
 
 bool hessenberg_eigenvalues(Index n, double* h, double* real, double* imaginary, double* work) {
+  // On NaN the QR iteration runs to its limit.
+  if (!std::all_of(h, h + n * n, [](double entry) { return std::isfinite(entry); })) return false;
   const int size = blas::narrow(n);
   const int one = 1;
   double no_vectors = 0;

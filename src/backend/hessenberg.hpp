@@ -6,7 +6,7 @@
 namespace schurstep::lapack {
 
 /// dhseqr. Destroys `h`, which is n by n. `real`, `imaginary` and `work` hold n numbers each.
-/// Returns false if the iteration did not converge.
+/// Returns false if `h` is not finite, or the iteration did not converge.
 bool hessenberg_eigenvalues(Index n, double* h, double* real, double* imaginary, double* work);
 
 }  // namespace schurstep::lapack

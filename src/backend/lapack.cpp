@@ -1,5 +1,8 @@
 #include "backend/lapack.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "backend/blas.hpp"
 #include "backend/error.hpp"
 
@@ -52,16 +55,36 @@ void run(const char* routine, int n, const Call& call) {
   check(routine, n, work.info);
 }
 
-/// The order of a divide-and-conquer problem. LAPACK counts its workspace of 2 n^2 + 6 n + 1 in 32 bits.
-int divisible_order(Index n) {
-  blas::narrow(2 * n * n + 6 * n + 1);
-  return blas::narrow(n);
+/// On NaN or infinity LAPACK may iterate to its limit, or call xerbla, whose reference version ends the
+/// process. The user's A is finite, but inv(M) A and the projections of A can overflow.
+template <class T>
+void check_finite(const char* routine, const T* entries, Index count) {
+  const auto finite = [](const T& x) { return std::isfinite(std::real(x)) && std::isfinite(std::imag(x)); };
+  if (std::all_of(entries, entries + count, finite)) return;
+  throw Error(ARK_LSETUP_FAIL,
+              format("the matrix for LAPACK's %s has overflowed: it is not finite", routine));
+}
+
+template <class T>
+int checked_order(const char* routine, const Dense<T>& a) {
+  check_finite(routine, a.data(), a.size());
+  return blas::narrow(a.rows());
+}
+
+/// LAPACK answers a workspace query in 32 bits too, so a size that would wrap round must be caught before it.
+void check_workspace(const char* routine, Index n, Index size) {
+  if (size < std::numeric_limits<int>::max()) return;
+  throw Error(
+      ARK_LSETUP_FAIL,
+      format("the workspace of LAPACK's %s for a matrix of order %td does not fit its 32-bit integers",
+             routine, n));
 }
 
 }  // namespace
 
 std::vector<double> symmetric_eigen(DenseMatrix& a) {
-  const int n = divisible_order(a.rows());
+  const int n = checked_order("dsyevd", a);
+  check_workspace("dsyevd", n, 2 * a.size() + 6 * a.rows() + 1);
   std::vector<double> values(n);
   run<double>("dsyevd", n, [&](auto& work) {
     dsyevd_("V", "L", &n, a.data(), &n, values.data(), work.numbers.data(), &work.number_count,
@@ -71,8 +94,11 @@ std::vector<double> symmetric_eigen(DenseMatrix& a) {
 }
 
 DenseMatrix tridiagonal_eigen(std::vector<double>& diagonal, std::vector<double> off_diagonal) {
-  const int n = divisible_order(length(diagonal));
+  const int n = blas::narrow(length(diagonal));
+  check_workspace("dstedc", n, (Index{n} + 4) * n + 1);
   off_diagonal.resize(n);
+  check_finite("dstedc", diagonal.data(), n);
+  check_finite("dstedc", off_diagonal.data(), n);
   DenseMatrix vectors(n, n);
   run<double>("dstedc", n, [&](auto& work) {
     dstedc_("I", &n, diagonal.data(), off_diagonal.data(), vectors.data(), &n, work.numbers.data(),
@@ -82,7 +108,7 @@ DenseMatrix tridiagonal_eigen(std::vector<double>& diagonal, std::vector<double>
 }
 
 std::vector<double> balance(DenseMatrix& a) {
-  const int n = blas::narrow(a.rows());
+  const int n = checked_order("dgebal", a);
   std::vector<double> scales(n);
   int low = 0;
   int high = 0;
@@ -93,7 +119,7 @@ std::vector<double> balance(DenseMatrix& a) {
 }
 
 DenseMatrix schur(DenseMatrix& a) {
-  const int n = blas::narrow(a.rows());
+  const int n = checked_order("dgees", a);
   DenseMatrix vectors(n, n);
   DenseMatrix values(n, 2);
   int selected = 0;
@@ -105,7 +131,7 @@ DenseMatrix schur(DenseMatrix& a) {
 }
 
 ComplexMatrix schur(ComplexMatrix& a) {
-  const int n = blas::narrow(a.rows());
+  const int n = checked_order("zgees", a);
   ComplexMatrix vectors(n, n);
   std::vector<Complex> values(n);
   std::vector<double> real_work(n);

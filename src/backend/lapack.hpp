@@ -1,5 +1,5 @@
-// The LAPACK decompositions that the library uses. Each throws ARK_LSETUP_FAIL, naming the routine, if it
-// fails.
+// The LAPACK decompositions that the library uses. Each takes an order of 1 or more, and throws
+// ARK_LSETUP_FAIL, naming the routine, if that fails or its matrix is not finite.
 #pragma once
 
 #include "backend/dense_matrix.hpp"
