@@ -25,7 +25,9 @@ int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealty
   Trajectory& trajectory = mem->integrator.trajectory;
   try {
     try {
-      return mem->integrator.evolve(tout, yout, tret, itask);
+      const int flag = mem->integrator.evolve(tout, yout, tret, itask);
+      if (const char* warning = trajectory.audit.take_warning()) mem->messenger.warn(__func__, warning);
+      return flag;
     } catch (const Error& failure) {
       throw explained(failure, trajectory);
     }

@@ -18,6 +18,8 @@ class Messenger {
   /// Reports the exception in flight, and returns its flag. `t` is the time at which it happened, if any.
   int report_exception(const char* function, const double* t = nullptr) noexcept;
   int report(int flag, const char* function, const double* t, const char* cause) noexcept;
+  /// Sends ARK_WARNING, and leaves the message of the last failure alone.
+  void warn(const char* function, const char* text) const noexcept;
   const char* last() const { return text_.data(); }
 
   SchurStepErrHandlerFn handler = nullptr;

@@ -24,6 +24,10 @@ int Messenger::report(int flag, const char* function, const double* t, const cha
   return flag;
 }
 
+void Messenger::warn(const char* function, const char* text) const noexcept {
+  Messenger(*this).report(ARK_WARNING, function, nullptr, text);
+}
+
 int Messenger::report_exception(const char* function, const double* t) noexcept {
   try {
     throw;

@@ -75,6 +75,15 @@ void Tolerances::compute_weights(const Vector& y, void* user_data, Vector& weigh
   N_VInv(w, w);
 }
 
+void Tolerances::foresee_weights(const Vector& y, const Vector& present, Vector& weights) const {
+  if (function_) return weights.assign(present);
+  for (Index i = 0; i < y.size(); ++i) {
+    const double absolute = absolute_by_entry_ ? absolute_by_entry_->data()[i] : absolute_;
+    weights.data()[i] =
+        1 / std::max(relative_ * std::abs(y.data()[i]) + absolute, std::numeric_limits<double>::min());
+  }
+}
+
 double Tolerances::accuracy(double norm) const {
   // With no relative tolerance, the size of y against the absolute one has to do.
   return relative_ > 0 ? relative_ : 1 / std::max(norm, 1e4);

@@ -89,6 +89,7 @@ void Trajectory::start_at(double t) {
   origin_ = t;
   last_.reset();
   controller.reset();
+  audit.restart();
   forcing_known_ = false;
   fresh_ = true;
 }
@@ -142,7 +143,9 @@ void Trajectory::plan_for(double target) {
   if (system.promote(request, engine_.current_plan(), statistics)) engine_.discard();
   if (!on_any_rank(!engine_.serves(request, statistics), y_)) return;
   last_.reset();
+  request.entrywise = audit.entrywise && settings.form == Form::automatic;
   engine_.plan(request, statistics);
+  audit.begin(engine_.current_plan(), request.tolerance);
 }
 
 /// The signed length of the run so far as it is known. In one-step mode `target` may lie behind.

@@ -1,6 +1,7 @@
 // The solution so far, and how it grows by one accepted step.
 #pragma once
 
+#include "driver/audit.hpp"
 #include "driver/clock.hpp"
 #include "driver/constraints.hpp"
 #include "driver/controller.hpp"
@@ -57,6 +58,7 @@ class Trajectory {
   std::optional<Constraints> constraints;
   Controller controller;
   Statistics statistics;
+  Audit audit;
 
  private:
   /// Failures within one step.
@@ -64,6 +66,7 @@ class Trajectory {
     int error = 0;
     int retry = 0;
     int constraint = 0;
+    bool decayed = false;  ///< an attempt was cut for its decay, which says nothing against A or F
 
     int total() const { return error + retry + constraint; }
   };
@@ -93,6 +96,9 @@ class Trajectory {
   double choose_step(double target);
   Interval fit_step(double h) const;
   Verdict attempt(const Interval& step, Failures& failures);
+  bool can_audit() const { return y_.has_array() && !y_.distributed(); }
+  bool outruns_weights(double h);
+  bool needs_entrywise_plan();
   void postprocess(double t);
   Outcome evaluate_forcing(double t, const Vector& y, Vector& out);
   void refresh_forcing();

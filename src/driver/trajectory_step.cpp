@@ -22,6 +22,11 @@ void Trajectory::step(double target) {
   for (double h = settings.adaptive() ? choose_step(target) : settings.fixed_step;;) {
     const Interval interval = fit_step(h);
     const Verdict verdict = attempt(interval, failures);
+    if (verdict.accepted && needs_entrywise_plan()) {
+      engine_.discard();
+      load_state(target);
+      continue;
+    }
     if (verdict.accepted) {
       // A step that the stop time cut short says nothing against the longer one.
       const double next = verdict.factor * interval.h;
@@ -44,6 +49,10 @@ Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures
   if (outcome != Outcome::done) return {false, factor_after(outcome, step.h, failures)};
   const double error = stepper.estimate_error(weights_, error_);
   if (error > 1) return {false, factor_after(error, step.h, failures)};
+  if (outruns_weights(step.h)) {
+    failures.decayed = true;
+    return {false, kRetryFactor};
+  }
 
   edited_ = false;
   if (constraints && !constraints->hold(y_new_)) {
@@ -59,8 +68,27 @@ Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures
     outcome = evaluate_forcing(step.t_end, y_new_, forcing_new_);
   if (outcome != Outcome::done) return {false, factor_after(outcome, step.h, failures)};
   return {true,
-          controller.after_success(step.h, error, stepper.method().estimate_order, failures.total() > 0),
+          controller.after_success(step.h, error, stepper.method().estimate_order,
+                                   failures.total() > 0 || failures.decayed),
           error};
+}
+
+/// The weights are those of the start of the step. This asks whether y has left them far behind.
+bool Trajectory::outruns_weights(double h) {
+  const Plan& plan = engine_.current_plan();
+  if (!(system.from_zero() || plan.op->iterates()) || !can_audit() || !can_retry(h)) return false;
+  tolerances.foresee_weights(y_new_, weights_, scratch_[1]);
+  return decays_too_far(plan, tolerances.accuracy(y_norm_), weights_, scratch_[1]);
+}
+
+/// Audits a step that has passed its error test.
+bool Trajectory::needs_entrywise_plan() {
+  if (!audit.is_due() || !can_audit()) return false;
+  Vector& computed = scratch_[0];
+  computed.assign_sum(1, y_new_, system.from_zero() ? -1 : 0, y_);
+  tolerances.foresee_weights(y_new_, weights_, scratch_[1]);
+  return audit.asks_for_entrywise_plan(engine_.current_plan(), settings.form, computed, scratch_[1],
+                                       scratch_[2]);
 }
 
 void Trajectory::postprocess(double t) {

@@ -32,9 +32,11 @@ Plan certified(Plan plan, const PlanRequest& request, const std::function<double
                    ? "A is too ill-conditioned for so long a run: rescale it or loosen the tolerance"
                    : "Try the form AUTO"));
   }
-  const bool meets_target = error <= accuracy_target(request);
-  plan.valid_for =
-      longest_span(error_after, span, meets_target ? accuracy_target(request) : refusal_limit(request));
+  // The plan lasts until it would pass the first of these marks that it is now within.
+  double mark = accuracy_target(request);
+  if (error > mark) mark = error <= request.tolerance ? request.tolerance : refusal_limit(request);
+  plan.valid_for = longest_span(error_after, span, mark);
+  plan.error = error;
   const double last_error = error_after(std::min(plan.valid_for, std::numeric_limits<double>::max()));
   plan.accuracy = last_error > kFinestTarget ? std::min(last_error, request.tolerance) : 0;
   plan.one_way = true;

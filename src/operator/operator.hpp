@@ -52,6 +52,13 @@ class Operator {
   /// of the step on: about the largest |eigenvalue| among the modes that have not yet died out.
   virtual double live_rate(double theta) const = 0;
 
+  /// What a trip into the form's own coordinates and back adds to `x`, which shows the components that its
+  /// rounding falls on. Leaves the slots alone.
+  virtual void round_trip_error(const Vector& /*x*/, Vector& out) { out.fill(0); }
+
+  /// Whether the form's error is a share of the tolerance at the start of the step, and not just rounding.
+  virtual bool iterates() const { return false; }
+
   /// The modelled seconds of all the work so far, from a form that iterates and so cannot foresee its cost.
   virtual double spent() const { return 0; }
 };

@@ -30,7 +30,7 @@ Ranking survey(const PlanRequest& request) {
   const bool settled = offer_blocks(request, forms);
   if (settled && !forms.empty()) return forms;
   forms.add("SCHUR", offer_schur(request));
-  if (n <= kSmallOrder && !forms.empty()) return forms;
+  if ((n <= kSmallOrder || request.entrywise) && !forms.empty()) return forms;
   if (request.matrix->is_dense()) forms.add("SCHUR in halves", offer_mirror(request));
   Offer grid = offer_grid(request);
   const bool separable = grid.candidate && grid.candidate->bytes <= request.memory_limit;

@@ -44,6 +44,8 @@ struct PlanRequest {
   std::function<void(const Vector& x, Vector& out)> product{};
   /// A itself, if it is given by rows. `product` is set as well.
   std::shared_ptr<SymmetricRows> rows{};
+  /// Whether the tolerances reach components so far below the largest that a basis drowned them in rounding.
+  bool entrywise = false;
 };
 
 struct Plan {
@@ -54,6 +56,8 @@ struct Plan {
   /// The driver plans again once the run outlasts `valid_for`, or asks for a tolerance below `accuracy`.
   double valid_for = kInfinity;
   double accuracy = 0;
+  /// The error that the form is expected to add over the horizon, relative to the largest component of y.
+  double error = 0;
   /// Whether the operator needs h > 0. The driver then plans again if time turns round.
   bool forward_only = false;
   /// Modelled seconds to make the plan, and for one step of the default method without its calls of F.

@@ -35,6 +35,7 @@ std::optional<Plan> build(const Candidate& candidate, const PlanRequest& request
   if (!plan) return plan;
   plan->setup_cost = candidate.setup_cost;
   plan->step_cost = candidate.step_cost(typical_step(request));
+  plan->error = std::max(plan->error, candidate.accuracy);
   plan->bytes = std::max(plan->bytes, candidate.bytes);
   return plan;
 }

@@ -85,6 +85,18 @@ class DirectSum final : public Operator {
     return rate;
   }
 
+  bool iterates() const override {
+    return std::any_of(parts_.begin(), parts_.end(), [](const Part& part) { return part.op().iterates(); });
+  }
+
+  void round_trip_error(const Vector& x, Vector& out) override {
+    for (Part& part : parts_) {
+      part.gather(x, part.inputs[0]);
+      part.op().round_trip_error(part.inputs[0], part.outputs[0]);
+      part.scatter(part.outputs[0], out);
+    }
+  }
+
  private:
   std::vector<Part> parts_;
 };

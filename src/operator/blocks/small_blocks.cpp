@@ -239,6 +239,7 @@ std::optional<Plan> SmallBlocks::plan_unfactored(const PlanRequest& request, Ass
 void inherit_limits(Plan& whole, const Plan& part) {
   whole.valid_for = std::min(whole.valid_for, part.valid_for);
   whole.accuracy = std::max(whole.accuracy, part.accuracy);
+  whole.error = std::max(whole.error, part.error);
   whole.forward_only = whole.forward_only || part.forward_only;
   whole.one_way = whole.one_way || part.one_way;
 }

@@ -91,6 +91,7 @@ class KrylovOperator : public Operator {
     return dense_output().live_rate(theta) / std::abs(goal_.h);
   }
 
+  bool iterates() const override { return true; }
   double spent() const override { return earlier_cost_ + (propagator_ ? propagator_->cost() : 0); }
 
  private:

@@ -48,6 +48,14 @@ class SimilarOperator : public Operator {
   }
 
   double live_rate(double theta) const override { return inner_->live_rate(theta); }
+  bool iterates() const override { return inner_->iterates(); }
+
+  void round_trip_error(const Vector& x, Vector& out) override {
+    batch_[0].assign(x);
+    factor_.multiply_transposed(batch_[0].data());
+    inner_->round_trip_error(batch_[0], out);
+    factor_.solve_transposed(out.data());
+  }
 
  private:
   std::unique_ptr<Operator> inner_;

@@ -167,6 +167,15 @@ class ModalOperator final : public Operator {
     return rate;
   }
 
+  void round_trip_error(const Vector& x, Vector& out) override {
+    if (!basis_) return out.fill(0);
+    const double* const in = x.data();
+    double* const back = out.data();
+    basis_->to_modal({&in, 1}, {&scratch_, 1});
+    basis_->from_modal({&scratch_, 1}, {&back, 1});
+    out.assign_sum(1, out, -1, x);
+  }
+
  private:
   /// Vectors start an odd number of cache lines apart, so that a sweep over many does not crowd one cache
   /// set.

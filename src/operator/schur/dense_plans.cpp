@@ -132,6 +132,15 @@ Plan with_matrix_operator(Plan plan, const Matrix& a) {
 }  // namespace
 
 DenseForm choose_dense_form(const PlanRequest& request) {
+  if (request.entrywise) {
+    const double error = matrix_form_error({request.matrix->to_dense()}, request.horizon);
+    if (error <= accuracy_target(request)) {
+      return {
+          tried_matrix_plan(request, error,
+                            "A basis would mix large components of y into small ones; MATRIX needs none.\n"),
+          std::nullopt};
+    }
+  }
   Checked checked = decompose_and_check(request);
   const Drift& drift = checked.drift;
   const double span = std::abs(request.horizon);

@@ -1,0 +1,86 @@
+#include "driver/audit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <utility>
+
+namespace schurstep {
+namespace {
+
+/// The audit multiplies estimates that each lean to the high side, so it allows this many tolerances.
+constexpr double kSlack = 10;
+/// A warning is repeated only when matters have become this much worse.
+constexpr double kWorse = 100;
+/// MATRIX costs n^3 for each new step size, which is bearable up to this order.
+constexpr Index kLargestEntrywise = 400;
+/// An iteration errs by a small share of the tolerance, so the weights may always grow by this much in a
+/// step.
+constexpr double kLeastDecay = 300;
+/// A component counts with at most this multiple of the limit, since it may only be crossing zero.
+constexpr double kCrossing = 10;
+
+double largest_entry(const Vector& x) {
+  double largest = 0;
+  for (Index i = 0; i < x.size(); ++i) largest = std::max(largest, std::abs(x.data()[i]));
+  return largest;
+}
+
+}  // namespace
+
+void Audit::begin(const Plan& plan, double tolerance) {
+  restart();
+  if (plan.error > tolerance)
+    warn(plan, plan.error / tolerance,
+         "It cannot do better for this A over so long a run: try another form, or loosen reltol");
+}
+
+bool Audit::is_due() {
+  ++steps_;
+  return (steps_ & (steps_ - 1)) == 0;
+}
+
+bool Audit::asks_for_entrywise_plan(const Plan& plan, Form form, const Vector& computed,
+                                    const Vector& weights, Vector& scratch) {
+  const double size = largest_entry(computed);
+  const double error = std::max(plan.error, kEpsilon) * size;
+  if (error * largest_entry(weights) <= kSlack) return false;
+  // The error of a round trip has the shape of the plan's error, and the plan knows the size.
+  plan.op->round_trip_error(computed, scratch);
+  const double excess =
+      wrms_norm(scratch, weights) * (error / std::max(largest_entry(scratch), kEpsilon * size));
+  if (excess <= kSlack) return false;
+  if (!entrywise && form == Form::automatic && computed.size() <= kLargestEntrywise) {
+    entrywise = true;
+    return true;
+  }
+  warn(plan, excess,
+       "Its basis mixes large components of y into small ones: raise abstol, rescale y, or try the form "
+       "MATRIX");
+  return false;
+}
+
+void Audit::warn(const Plan& plan, double excess, const char* cause) {
+  if (excess <= kWorse * reported_) return;
+  reported_ = excess;
+  pending_ = true;
+  std::snprintf(warning_.data(), warning_.size(),
+                "warning: rounding in the form %s may cause an error of %.2g times the tolerance. %s",
+                plan.form.c_str(), excess, cause);
+}
+
+const char* Audit::take_warning() { return std::exchange(pending_, false) ? warning_.data() : nullptr; }
+
+bool decays_too_far(const Plan& plan, double tolerance, const Vector& before, const Vector& after) {
+  const double limit = plan.op->iterates()
+                           ? kLeastDecay
+                           : std::max(kLeastDecay, tolerance / std::max(plan.error, 10 * kEpsilon));
+  double sum = 0;
+  for (Index i = 0; i < before.size(); ++i) {
+    const double scaled = limit * before.data()[i];
+    if (after.data()[i] > scaled) sum += std::pow(std::min(after.data()[i] / scaled, kCrossing), 2);
+  }
+  return sum > static_cast<double>(before.size());
+}
+
+}  // namespace schurstep
