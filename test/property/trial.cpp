@@ -1,0 +1,247 @@
+#include "property/trial.hpp"
+
+#include <optional>
+
+#include "backend/error.hpp"
+#include "property/subject.hpp"
+
+namespace schurstep::test {
+namespace {
+
+constexpr long kStepBudget = 1500;
+constexpr std::array kFormNames{"AUTO", "SPLIT", "SCHUR", "MATRIX", "RESOLVENT", "KRYLOV"};
+
+double rms_ratio(const Values& above, const Values& below) {
+  double sum = 0;
+  for (Index i = 0; i < length(above); ++i) sum += std::pow(above[i] / below[i], 2);
+  return std::sqrt(sum / static_cast<double>(above.size()));
+}
+
+class Trial {
+ public:
+  explicit Trial(std::uint64_t seed) : random_(seed), subject_(random_), mem_(subject_.handle()) {
+    report_.family = subject_.family();
+    report_.story = format("seed %llu: ", static_cast<unsigned long long>(seed)) + subject_.description();
+    SchurStepSetErrHandlerFn(mem_, listen, this);
+    SchurStepSetMaxNumSteps(mem_, kStepBudget);
+    relative_ = random_.decades(1e-11, 1e-3);
+    const double floor = random_.chance(0.5) ? 1 : random_.decades(random_.pick({1e-8, 1e-8, 1e-25}), 1);
+    absolute_ = subject_.draw_absolute(random_, floor * relative_);
+    note(format("rtol %.1e, atol/rtol %.0e", relative_, floor));
+    set_tolerances(1);
+    if (random_.chance(0.12)) fix_steps();
+    if (random_.chance(0.4)) change_method();
+    if (random_.chance(0.5)) change_form();
+  }
+
+  Report run() {
+    const bool eventful = random_.chance(0.6);
+    if (eventful && !fixed_ && random_.chance(0.1)) false_start();
+    for (int calls = 0; now_ < 1 && running(); ++calls) {
+      if (eventful && calls < 10) act();
+      const int next = static_cast<int>(now_ * kIntervals) + 1;
+      const auto point = static_cast<double>(
+          random_.chance(0.3) ? kIntervals : random_.integer(next, std::min(next + 4, kIntervals)));
+      if (running() && now_ < 1)
+        advance(point / kIntervals,
+                eventful && calls < 10 && random_.chance(0.25) ? ARK_ONE_STEP : ARK_NORMAL);
+    }
+    if (running()) {
+      const std::string plan = printed([this](FILE* file) { SchurStepPrintPlan(mem_, file); });
+      report_.story += "\n" + plan;
+    }
+    return report_;
+  }
+
+ private:
+  static void listen(int flag, const char* /*module*/, const char* /*function*/, char* message, void* self) {
+    Trial& trial = *static_cast<Trial*>(self);
+    trial.note(format("[%d: %s]", flag, message));
+    if (flag == ARK_WARNING && trial.running()) trial.report_.ending = Ending::warned;
+  }
+
+  void note(const std::string& text) { report_.story += "; " + text; }
+  bool running() const { return report_.ending <= Ending::warned; }
+  void expect(bool condition, const char* promise) {
+    if (condition) return;
+    note(std::string("BROKEN: ") + promise);
+    report_.ending = Ending::broken;
+  }
+
+  void set_tolerances(double factor) {
+    factor_ = std::clamp(factor, 1e-11 / relative_, 1e-3 / relative_);
+    loosest_ = std::max(loosest_, factor_);
+    expect(subject_.set_tolerances(factor_ * relative_, absolute_, factor_) == ARK_SUCCESS,
+           "tolerances are accepted");
+  }
+
+  void fix_steps() {
+    fixed_ = true;
+    const double h = random_.decades(0.005, 1);
+    note(format("fixed step %.3g", h));
+    SchurStepSetFixedStep(mem_, h * subject_.duration());
+  }
+
+  /// The low orders are spared the tolerances at which they would only run out of steps.
+  void change_method() {
+    const char* name =
+        random_.pick({"ERK54", "ERK43ZB",
+                      relative_ > 1e-7 || subject_.equation().has_exact_steps() ? "ERK32ZB" : "ERK54"});
+    if (fixed_) name = random_.pick({"ERK54", "ERK43ZB", "ERK32ZB", "ERK4HO5", "ERK4K", "ERK4CM", "EULER"});
+    note(name);
+    expect(SchurStepSetMethod(mem_, name) == ARK_SUCCESS, "the method is accepted");
+  }
+
+  void change_form() {
+    const auto form = static_cast<SchurStepForm>(random_.integer(0, length(kFormNames) - 1));
+    const bool cubic = form == SCHURSTEP_FORM_MATRIX || form == SCHURSTEP_FORM_SPLIT;
+    set_form(cubic && subject_.equation().size() > 40 ? SCHURSTEP_FORM_AUTO : form);
+  }
+
+  void set_form(SchurStepForm form) {
+    form_ = form;
+    report_.form = kFormNames.at(form);
+    note(report_.form);
+    expect(SchurStepSetForm(mem_, form) == ARK_SUCCESS, "the form is accepted");
+  }
+
+  /// A step the wrong way in time, which must leave no trace after SchurStepReInit.
+  void false_start() {
+    note("a step back");
+    subject_.evolve(-1e-6, ARK_ONE_STEP);
+    restart(0, true);
+  }
+
+  void restart(double t, bool afresh) {
+    note(format("%s at %g", afresh ? "ReInit" : "Reset", t));
+    expect(subject_.restart(t, afresh) == ARK_SUCCESS, "a restart is accepted");
+    SchurStepClearStopTime(mem_);
+    now_ = t;
+    stop_.reset();
+    loosest_ = factor_;
+    controlled_ = true;
+  }
+
+  void act() {
+    switch (random_.integer(0, 10)) {
+      case 0:
+        return change_method();
+      case 1:
+        return change_form();
+      case 2:
+        set_tolerances(random_.decades(1e-4, 1e2));
+        return note(format("rtol %.1e", factor_ * relative_));
+      case 3:
+        return bound_steps();
+      case 4:
+        return set_stop();
+      case 5:
+        return restart(std::floor(random_.uniform(0, now_) * kIntervals) / kIntervals, random_.chance(0.3));
+      case 6:
+      case 7:
+        return look_back();
+      default:
+        return;
+    }
+  }
+
+  void bound_steps() {
+    const double h = random_.decades(0.01, 1);
+    const bool first = random_.chance(0.3);
+    note(format("%s step %.2g", first ? "first" : "longest", h));
+    if (first) SchurStepSetInitStep(mem_, h * subject_.duration());
+    if (!first) SchurStepSetMaxStep(mem_, h * std::abs(subject_.duration()));
+  }
+
+  void set_stop() {
+    const double reached = subject_.reached();
+    if (reached >= 1) return;
+    const double stop = random_.chance(0.5) ? 1 : random_.uniform(reached, 1);
+    note(format("stop at %g", stop));
+    expect(SchurStepSetStopTime(mem_, subject_.time(stop)) == ARK_SUCCESS, "a stop time ahead is accepted");
+    stop_ = stop;
+  }
+
+  void look_back() {
+    double h = 0;
+    SchurStepGetLastStep(mem_, &h);
+    const double t = subject_.reached() - random_.uniform() * h / subject_.duration();
+    if (!stepped_ || t > 1 || now_ == 0) return;
+    note("Dky");
+    if (subject_.sample(t) == ARK_SUCCESS) check(t);
+  }
+
+  void advance(double target, int task) {
+    if (fixed_ && (form_ == SCHURSTEP_FORM_SPLIT || !subject_.has_exact_steps())) controlled_ = false;
+    const auto [flag, t] = subject_.evolve(target, task);
+    if (flag == ARK_ILL_INPUT && form_ == SCHURSTEP_FORM_RESOLVENT) {
+      // It serves only some matrices, and says so. The run must be able to go on without it.
+      now_ = t;
+      return set_form(SCHURSTEP_FORM_AUTO);
+    }
+    if (flag < 0) {
+      report_.ending = flag == ARK_TOO_MUCH_WORK ? Ending::out_of_steps : Ending::refused;
+      if (!controlled_) report_.ending = Ending::out_of_steps;
+      return expect(*SchurStepGetLastError(mem_) != 0, "a failure has a message");
+    }
+    stepped_ = true;
+    if (flag == ARK_TSTOP_RETURN) {
+      expect(stop_ == t, "the run stops at the stop time");
+      stop_.reset();
+    } else {
+      expect(flag == ARK_SUCCESS && (task == ARK_ONE_STEP || t == target), "tret is tout");
+      expect(!stop_ || t <= *stop_, "no output lies beyond the stop time");
+    }
+    now_ = t;
+    if (t <= 1) check(t);
+  }
+
+  void check(double t) {
+    Values error = subject_.output();
+    expect(std::all_of(error.begin(), error.end(), [](double x) { return std::isfinite(x); }),
+           "a success is finite");
+    if (!controlled_) return;
+    const Equation& equation = subject_.equation();
+    const Values exact = equation.solution(t);
+    Values absolute = absolute_;
+    for (double& value : absolute) value *= loosest_;
+    Equation::Allowance allowed = equation.allowance(t, loosest_ * relative_, absolute);
+    for (Index i = 0; i < length(error); ++i) {
+      error[i] -= exact[i];
+      allowed.carried[i] += allowed.rounding[i];
+    }
+    const double ratio = rms_ratio(error, allowed.carried);
+    const double magnification = rms_ratio(allowed.carried, allowed.tolerance);
+    expect(!std::isnan(ratio), "the reference is finite");
+    note(format("t = %.3g: %.2g (x %.2g)", t, ratio, magnification));
+    if (report_.ending == Ending::warned) {
+      report_.warned_ratio = std::max(report_.warned_ratio, ratio);
+      return;
+    }
+    ++report_.outputs;
+    report_.ratio = std::max(report_.ratio, ratio);
+    report_.bare_ratio = std::max(report_.bare_ratio, rms_ratio(error, allowed.tolerance));
+    report_.magnification = std::max(report_.magnification, magnification);
+  }
+
+  Random random_;
+  Subject subject_;
+  SchurStepMem mem_;
+  Report report_;
+  double relative_ = 0;
+  Values absolute_;
+  double factor_ = 1;   ///< on both tolerances
+  double loosest_ = 0;  ///< the largest factor since the state was last exact
+  double now_ = 0;
+  std::optional<double> stop_;
+  SchurStepForm form_ = SCHURSTEP_FORM_AUTO;
+  bool fixed_ = false;
+  bool stepped_ = false;
+  bool controlled_ = true;  ///< whether every step since then was exact or passed an error test
+};
+
+}  // namespace
+
+Report run_trial(std::uint64_t seed) { return Trial(seed).run(); }
+
+}  // namespace schurstep::test
