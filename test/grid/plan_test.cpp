@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 
 #include "grid/matrices.hpp"
-#include "modal/allocations.hpp"
 #include "modal/reference.hpp"
 #include "operator/grid/grid_plan.hpp"
+#include "support/allocations.hpp"
 
 namespace schurstep::grid_test {
 namespace {
@@ -174,11 +174,11 @@ TEST_P(EveryStructure, IsFoundAndStepsExactly) {
 
 TEST_P(EveryStructure, StepsWithoutAllocating) {
   modal_test::Stepper stepper(std::move(plan_for(a)->op), a.size());
-  const long before = modal_test::allocations();
+  const long before = test::allocations();
   stepper.load_start();
   stepper.step(0.3);
   stepper.op->interpolate(0.5, stepper.out);
-  EXPECT_EQ(modal_test::allocations(), before);
+  EXPECT_EQ(test::allocations(), before);
 }
 
 TEST_P(EveryStructure, SurvivesAFewUlpsInEachEntry) {

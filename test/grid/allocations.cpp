@@ -1,2 +1,0 @@
-// This program counts its allocations too.
-#include "modal/allocations.cpp"
