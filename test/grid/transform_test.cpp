@@ -80,7 +80,7 @@ constexpr double kRounding = 32 * kEpsilon;
 
 TEST(Sweeps, AgreeWithPlainProductsForEveryEndAndLength) {
   // Between them the periods have every radix, and primes that need Bluestein's convolution.
-  for (const Index n : {5, 6, 12, 13, 16, 21, 22, 31, 37, 64}) {
+  for (const Index n : {5, 6, 12, 13, 16, 21, 22, 31, 37, 48, 50, 64}) {
     std::vector<Waves> kinds{grid::periodic_waves(n)};
     for (const End first : kEnds) {
       for (const End last : kEnds) kinds.push_back(grid::bounded_waves(n, first, last));

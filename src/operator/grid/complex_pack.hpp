@@ -24,12 +24,15 @@ struct Lookahead {
   template <int Rows, Index Width>
   void fetch() {
     if (rows < Rows) return;
-    unrolled<Rows>([&](int row) {
+      // Not by unrolled(): GCC finds that a function which only prefetches has no effect, and drops the call.
+#pragma GCC unroll 16
+    for (Index row = 0; row < Rows; ++row) {
+#pragma GCC unroll 2
       for (Index lane = Width - 1; lane >= 0; lane -= 8) {
         __builtin_prefetch(first + row * first_pitch + lane, 0, 2);
         __builtin_prefetch(second + row * second_pitch + lane, 0, 2);
       }
-    });
+    }
     rows -= Rows;
     first += Rows * first_pitch;
     second += Rows * second_pitch;

@@ -12,6 +12,10 @@ namespace {
 /// As many radices as divide n. Eight is the largest power of two whose butterfly stays in registers.
 std::vector<int> radices_of(Index n) {
   std::vector<int> radices;
+  // A two that the eights would leave over joins a three or a five, which saves a pass.
+  Index left = n;
+  while (left % 8 == 0) left /= 8;
+  if (left % 4 == 2 && (n % 3 == 0 || n % 5 == 0)) n /= radices.emplace_back(n % 3 == 0 ? 6 : 10);
   for (const int radix : {8, 4, 2, 3, 5, 7, 11, 13}) {
     for (; n % radix == 0 && (radix != 8 || n % 32 != 16); n /= radix) radices.push_back(radix);
   }
@@ -54,6 +58,18 @@ std::array<Z, Radix> butterfly(const std::array<Z, Radix>& x, [[maybe_unused]] c
     const Z third = (o[3] + o[3].times_i()) * M_SQRT1_2;
     return {e[0] + o[0], e[1] + first, e[2] - o[2].times_i(), e[3] - third,
             e[0] - o[0], e[1] - first, e[2] + o[2].times_i(), e[3] + third};
+  } else if constexpr (Radix % 2 == 0) {
+    // Twice an odd radix. The factors are coprime, so no twiddles stand between them.
+    constexpr int kOdd = Radix / 2;
+    std::array<std::array<Z, kOdd>, 2> halves;
+    unrolled<kOdd>([&](int j) {
+      halves[0][j] = x[2 * j] + x[(2 * j + kOdd) % Radix];
+      halves[1][j] = x[2 * j] - x[(2 * j + kOdd) % Radix];
+    });
+    unrolled<2>([&](int half) { halves[half] = odd_butterfly<Z, kOdd>(halves[half], roots); });
+    std::array<Z, Radix> y;
+    unrolled<Radix>([&](int k) { y[k] = halves[k % 2][k % kOdd]; });
+    return y;
   } else {
     return odd_butterfly<Z, Radix>(x, roots);
   }
@@ -75,7 +91,8 @@ double PanelFft::operations(Index n) {
 PanelFft::PanelFft(Index n, Isa isa) : n_(n), isa_(isa) {
   for (const int radix : radices_of(n)) {
     Pass pass{radix, n / radix, {}, {}};
-    for (Index r = 0; r < radix; ++r) pass.roots.push_back(half_turns(2 * r, radix));
+    const int odd = radix % 2 == 0 ? radix / 2 : radix;
+    for (Index r = 0; r < odd; ++r) pass.roots.push_back(half_turns(2 * r, odd));
     for (Index j = 0; j < pass.gap; ++j) {
       for (Index r = 1; r < radix; ++r) pass.twiddles.push_back(half_turns(-2 * j * r, n));
     }
@@ -122,6 +139,8 @@ void PanelFft::transform(double* data, Lookahead ahead) const {
       if (pass.radix == 2) ahead = run<L, 2>(pass, data, ahead);
       if (pass.radix == 3) ahead = run<L, 3>(pass, data, ahead);
       if (pass.radix == 5) ahead = run<L, 5>(pass, data, ahead);
+      if (pass.radix == 6) ahead = run<L, 6>(pass, data, ahead);
+      if (pass.radix == 10) ahead = run<L, 10>(pass, data, ahead);
       if (pass.radix == 7) ahead = run<L, 7>(pass, data, ahead);
       if (pass.radix == 11) ahead = run<L, 11>(pass, data, ahead);
       if (pass.radix == 13) ahead = run<L, 13>(pass, data, ahead);

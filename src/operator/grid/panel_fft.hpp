@@ -25,7 +25,7 @@ class PanelFft {
   struct Pass {
     int radix;
     Index gap;                      ///< between the inputs of a butterfly
-    std::vector<Complex> roots;     ///< exp(2 pi i r / radix)
+    std::vector<Complex> roots;     ///< exp(2 pi i r / m) for the odd factor m of the radix
     std::vector<Complex> twiddles;  ///< radix - 1 for each place in the gap
   };
 
