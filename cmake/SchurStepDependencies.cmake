@@ -99,8 +99,8 @@ if(NOT TARGET SUNDIALS::nvecparallel OR NOT TARGET SUNDIALS::nvecmpimanyvector)
 endif()
 schurstep_optional(MPI MPI "distributed vectors" COMPONENTS C)
 if(SCHURSTEP_WITH_MPI)
-  list(APPEND schurstep_private_libraries ${mpi_modules} MPI::MPI_C)
-  list(APPEND schurstep_private_packages MPI)
+  # By path, as a project in C++ alone has no MPI::MPI_C.
+  list(APPEND schurstep_private_libraries ${mpi_modules} ${MPI_C_LIBRARIES})
   list(APPEND schurstep_definitions OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 endif()
 

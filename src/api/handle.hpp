@@ -6,6 +6,7 @@
 #include <array>
 
 #include "backend/error.hpp"
+#include "backend/together.hpp"
 #include "driver/integrator.hpp"
 
 namespace schurstep {
@@ -69,9 +70,9 @@ template <class MakeSystem>
 SchurStepMem create(const char* function, double t0, N_Vector y0, SUNContext context,
                     const MakeSystem& make_system) noexcept {
   try {
-    require(context != nullptr, "the SUNContext is NULL");
     require(y0 != nullptr, "y0 is NULL");
     Vector y(y0);
+    require(!on_any_rank(context == nullptr, y), "the SUNContext is NULL");
     y.assign(y0);
     System system = make_system(y);
     return new SchurStepMem_(Integrator(std::move(system), t0, std::move(y)), context);
