@@ -116,6 +116,7 @@ class System : public Forcing {
   JacobianSources sources_;
   std::optional<Linearization> linearization_;  // for fi, if all entries of the vector are at hand
   std::optional<Tangent> tangent_;              // and if not
+  const Vector* product_weights_ = nullptr;     // those of tangent_, at the last refresh()
   Promotion promotion_;
   long products_ = 0;  // calls of the given product function
   Outcome products_outcome_ = Outcome::done;

@@ -90,6 +90,8 @@ Change System::refresh(const Progress& progress) {
   entries_suspect_ = false;
   adopt_next();
   const bool moved = tangent_ && tangent_->renew(sources_, auto_relinearize, site, mass);
+  const Vector* weights = tangent_ ? tangent_->product_weights() : nullptr;
+  if (std::exchange(product_weights_, weights) != weights) changed_ = true;
   if (moved || changed_) norm_ = -1;
   return std::exchange(changed_, false) ? Change::plan : moved ? Change::products : Change::none;
 }
@@ -99,6 +101,7 @@ void System::describe(PlanRequest& request) {
   request.matrix = a_.entries;
   request.mass = mass.matrix();
   request.rows = a_.rows;
+  request.product_weights = product_weights_;
   if (!a_.entries) {
     request.product = [this](const Vector& x, Vector& out) {
       products_outcome_ = std::max(products_outcome_, apply(a_, x, out));

@@ -46,6 +46,8 @@ struct PlanRequest {
   std::shared_ptr<SymmetricRows> rows{};
   /// Whether the tolerances reach components so far below the largest that a basis drowned them in rounding.
   bool entrywise = false;
+  /// If `product` is a difference quotient, the weights in whose norm it is accurate.
+  const Vector* product_weights = nullptr;
 };
 
 struct Plan {

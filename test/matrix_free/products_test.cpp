@@ -244,6 +244,27 @@ TEST(NoArray, ANonlinearFiIsLinearisedAtEveryStep) {
   }
 }
 
+// A radical of size 1 is consumed at once by a gas of size 1e11, which drifts round a ring.
+TEST(NoArray, DifferencesServeComponentsOfVeryDifferentSizes) {
+  constexpr Index kCells = 80;
+  const Function fi = [](double, const double* y, double* f) {
+    for (Index i = 0; i < 2 * kCells; ++i) {
+      f[i] = 1e-3 * (y[(i + 2) % (2 * kCells)] - y[(i + 2 * kCells - 2) % (2 * kCells)]);
+      f[i] -= 5e-16 * y[i - i % 2] * y[i - i % 2 + 1] + (i % 2 == 0 ? 6 * y[i] : 0);
+    }
+    return 0;
+  };
+  Values y0(2 * kCells, 1);
+  for (Index i = 0; i < kCells; ++i) y0[2 * i + 1] = 1e11 * (1 + std::exp(-std::pow(i - 40, 2) / 50));
+  Job host(Kind::host, y0, nullptr, fi);
+  Job opaque(Kind::opaque, y0, nullptr, fi);
+  for (Job* job : {&host, &opaque}) {
+    SchurStepSStolerances(job->mem, 1e-5, 1e-3);
+    ASSERT_EQ(job->evolve(4e4), ARK_SUCCESS) << job->error();
+  }
+  EXPECT_LT(max_difference(host.y(), opaque.y()), 1e-5 * 1e11);
+}
+
 TEST(NoArray, AStartAtAKinkOrAtTheEdgeOfTheDomainIsSafe) {
   for (const bool refuses : {false, true}) {
     Job job(Kind::opaque, {1, 0}, nullptr, [refuses](double, const double* y, double* f) {

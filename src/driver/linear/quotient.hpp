@@ -29,6 +29,7 @@ class Quotient {
 
   double time() const { return t_; }
   const Vector& state() const { return y_; }
+  const Vector& weights() const { return weights_; }
   const Vector& value() const { return value_; }
   /// The WRMS norm of the state, or more if that is too small to set a scale.
   double size() const { return size_; }

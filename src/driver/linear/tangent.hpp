@@ -17,6 +17,8 @@ class Tangent {
   bool renew(const JacobianSources& sources, bool automatic, const Site& site, const Mass& mass);
   /// out = A x. Returns the outcome on this rank.
   Outcome multiply(const Vector& x, Vector& out, void* user_data, std::string& fault);
+  /// The weights in whose norm products are accurate; null if they are right to rounding.
+  const Vector* product_weights() const { return times_ || affine_ ? nullptr : &base_.weights(); }
   /// Whether approves() has anything to say about an attempt that ends at `t`.
   bool watches(double t) const { return t != start_time_ && !exact_; }
   /// Looks at the end of an attempt, where fi and y' have the given values. Returns false if A was so much

@@ -5,10 +5,14 @@
 #include "operator/certificate.hpp"
 #include "operator/distributed/local_blocks.hpp"
 #include "operator/distributed/rows_plan.hpp"
+#include "operator/distributed/scaled_krylov.hpp"
 #include "operator/krylov/sizing.hpp"
 
 namespace schurstep {
 namespace {
+
+/// Modelled seconds, beyond any number of passes over a vector.
+constexpr double kDearProduct = 1e3;
 
 Plan plan_products(const PlanRequest& request) {
   const Vector& model = *request.model;
@@ -19,12 +23,16 @@ Plan plan_products(const PlanRequest& request) {
   KrylovOptions options;
   options.memory_limit = request.memory_limit;
   options.fixed_step = request.fixed_step;
+  // Dear products get an orthogonal basis, which alone does not magnify the error of a difference quotient.
+  if (request.product_weights) options.product_cost = kDearProduct;
   const auto fullest = static_cast<Index>(max_over_ranks(static_cast<double>(model.size()), model));
   const krylov::Sizing sizing(options, fullest, model.global_size());
   require_memory(request, "KRYLOV", sizing.bytes);
 
+  auto op = request.product_weights ? make_scaled_krylov(request.product, *request.product_weights, options)
+                                    : make_krylov_operator(request.product, options);
   Plan plan{
-      make_krylov_operator(request.product, options), format("KRYLOV, n = %td", model.global_size()),
+      std::move(op), format("KRYLOV, n = %td", model.global_size()),
       format("A is applied by its products alone, in bases of at most %td vectors.\n", sizing.capacity)};
   plan.bytes = sizing.bytes;
   return plan;

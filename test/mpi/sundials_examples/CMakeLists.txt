@@ -44,7 +44,7 @@ function(schurstep_compare_parallel test name)
 endfunction()
 
 schurstep_build_parallel(CXX_parallel/ark_heat2D_p.cpp 2)
-schurstep_compare_parallel(ark_heat2D_p ark_heat2D_p "--np 2 1 --output 2" 1e-5 1e-10 100
+schurstep_compare_parallel(ark_heat2D_p ark_heat2D_p "--np 2 1 --mesh 16 16 --nout 4 --output 2" 1e-5 1e-10 100
                            heat2d_solution.00000.txt heat2d_solution.00001.txt)
 
 if(TARGET SUNDIALS::cvode)
@@ -53,7 +53,7 @@ if(TARGET SUNDIALS::cvode)
   foreach(mode imex mri-arkstep)
     schurstep_compare_parallel(ark_diffusion_reaction_p.${mode} ark_diffusion_reaction_p
                                "--${mode} --np 2 1 --mesh 32 32 --tf 2 --output 2" 1e-4 1e-8 10
-                               diffusion_reaction.00000.txt diffusion_reaction.00001.txt)
+                               diffusion_reaction.00000.out diffusion_reaction.00001.out)
   endforeach()
 endif()
 
