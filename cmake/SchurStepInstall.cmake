@@ -14,7 +14,7 @@ if(NOT BUILD_SHARED_LIBS)
 endif()
 configure_package_config_file(cmake/schurstep-config.cmake.in ${generated}/schurstep-config.cmake
                               INSTALL_DESTINATION ${package_folder} NO_SET_AND_CHECK_MACRO)
-write_basic_package_version_file(${generated}/schurstep-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(${generated}/schurstep-config-version.cmake COMPATIBILITY SameMajorVersion)
 schurstep_write_pkg_config(${generated}/schurstep.pc)
 
 install(TARGETS schurstep schurstep_arkstep_compat EXPORT schurstep-targets)

@@ -39,9 +39,12 @@ install_dependencies() {
   install_packages "${packages[@]}"
 }
 
-# Configures $build, passing the arguments to CMake. A folder that exists keeps its generator.
+# Configures $build, passing the arguments to CMake. A new folder gets Ninja and a unity build, for speed.
 configure() {
-  local generator=()
-  if [[ ! -f $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -S "$root" -B "$build" "${generator[@]}" "$@"
+  local first=()
+  if [[ ! -f $build/CMakeCache.txt ]]; then
+    first=(-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0)
+    if command -v ninja >/dev/null; then first+=(-G Ninja); fi
+  fi
+  cmake -S "$root" -B "$build" "${first[@]}" "$@"
 }

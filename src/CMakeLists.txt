@@ -1,6 +1,13 @@
 # The objects, with the internal headers on their include path. The tests link these.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(schurstep_objects OBJECT ${sources})
+# With CMAKE_UNITY_BUILD each folder is one translation unit, which compiles several times faster.
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME folder)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+set_target_properties(schurstep_objects PROPERTIES UNITY_BUILD_MODE GROUP)
 set_target_properties(schurstep_objects PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                                    VISIBILITY_INLINES_HIDDEN ON)
 target_include_directories(schurstep_objects PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
@@ -13,11 +20,11 @@ if(SCHURSTEP_WITH_OPENMP)
   target_link_libraries(schurstep_objects PUBLIC OpenMP::OpenMP_CXX)
 endif()
 
-# The library, with the C API alone. Before 1.0, a minor version may change the ABI.
+# The library, with the C API alone. Releases only add to it, so the SONAME follows the major version.
 add_library(schurstep $<TARGET_OBJECTS:schurstep_objects>)
 add_library(schurstep::schurstep ALIAS schurstep)
 set_target_properties(schurstep PROPERTIES VERSION ${PROJECT_VERSION}
-                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} INSTALL_RPATH_USE_LINK_PATH ON)
+                      SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH_USE_LINK_PATH ON)
 target_include_directories(schurstep INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(schurstep PUBLIC ${schurstep_public_libraries}

@@ -4,14 +4,11 @@
 #include <system_error>
 
 namespace example {
-namespace {
 
-[[noreturn]] void fail_to_write(const std::string& path) {
+void fail_to_write(const std::string& path) {
   const int cause = errno;
   throw std::system_error(cause, std::generic_category(), "cannot write " + path);
 }
-
-}  // namespace
 
 Csv::Csv(const std::string& path, const std::vector<std::string>& columns)
     : path_(path), columns_(columns.size()) {

@@ -33,4 +33,7 @@ class Csv {
 /// The columns of a trajectory: t, y1, ..., yn.
 std::vector<std::string> trajectory_columns(long n);
 
+/// Throws the reason, from errno, why `path` could not be written.
+[[noreturn]] void fail_to_write(const std::string& path);
+
 }  // namespace example

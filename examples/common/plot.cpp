@@ -9,6 +9,8 @@
 #include <sstream>
 #include <system_error>
 
+#include "common/csv.hpp"
+
 namespace example {
 namespace {
 
@@ -32,11 +34,6 @@ int run_gnuplot(FILE* script, FILE* picture) {
   }
   int status = 0;
   return child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-}
-
-[[noreturn]] void fail_to_write(const std::string& path) {
-  const int cause = errno;
-  throw std::system_error(cause, std::generic_category(), "cannot write " + path);
 }
 
 /// The file at `path` is replaced only once the picture exists.

@@ -8,11 +8,11 @@ namespace {
 
 using ::testing::HasSubstr;
 
-constexpr Index kSize = 40;
+constexpr Index kElements = 40;
 
 Values exact(double t) {
-  Values y(kSize);
-  for (Index i = 0; i < kSize; ++i) y[i] = std::sin(t + 0.1 * static_cast<double>(i));
+  Values y(kElements);
+  for (Index i = 0; i < kElements; ++i) y[i] = std::sin(t + 0.1 * static_cast<double>(i));
   return y;
 }
 
@@ -20,13 +20,13 @@ Values exact(double t) {
 Function source_for(const Entries& mass) {
   return [mass](double t, const double* /*y*/, double* f) {
     const Values y = exact(t);
-    affine(mass, kSize)(t, exact(t + M_PI / 2).data(), f);
-    for (const Entry& entry : laplacian(kSize)) f[entry.row] -= entry.value * y[entry.column];
+    affine(mass, kElements)(t, exact(t + M_PI / 2).data(), f);
+    for (const Entry& entry : laplacian(kElements)) f[entry.row] -= entry.value * y[entry.column];
     return 0;
   };
 }
 
-Entries elements() { return tridiagonal(kSize, 1.0 / 6, 4.0 / 6, 1.0 / 6); }
+Entries elements() { return tridiagonal(kElements, 1.0 / 6, 4.0 / 6, 1.0 / 6); }
 
 Entries with(Entries entries, const Entries& more) {
   entries.insert(entries.end(), more.begin(), more.end());
@@ -43,18 +43,18 @@ void expect_exact(Solver& solver) {
 
 TEST(Mass, OfEveryStructureGivesTheExactSolution) {
   Entries dense = elements();
-  for (Index k = 0; k < kSize * kSize; ++k) dense.push_back({k / kSize, k % kSize, 0.01});
+  for (Index k = 0; k < kElements * kElements; ++k) dense.push_back({k / kElements, k % kElements, 0.01});
   const std::vector<std::pair<Entries, bool>> masses = {
-      {tridiagonal(kSize, 0, 2, 0), false},
-      {with(tridiagonal(kSize, 0, 2, 0), {{3, 3, 50}}), true},
+      {tridiagonal(kElements, 0, 2, 0), false},
+      {with(tridiagonal(kElements, 0, 2, 0), {{3, 3, 50}}), true},
       {elements(), true},
-      {with(elements(), {{0, kSize - 1, 0.1}, {kSize - 1, 0, 0.1}}), true},
-      {with(elements(), {{0, kSize - 1, 0.1}}), false},
+      {with(elements(), {{0, kElements - 1, 0.1}, {kElements - 1, 0, 0.1}}), true},
+      {with(elements(), {{0, kElements - 1, 0.1}}), false},
       {with(elements(), {{5, 4, 0.6}}), false},
       {dense, true}};
   for (const auto& [mass, by_similarity] : masses) {
-    Solver solver({laplacian(kSize), source_for(mass), exact(0)});
-    ASSERT_EQ(SchurStepSetMassMatrix(solver, make_matrix(kSize, mass).get()), ARK_SUCCESS);
+    Solver solver({laplacian(kElements), source_for(mass), exact(0)});
+    ASSERT_EQ(SchurStepSetMassMatrix(solver, make_matrix(kElements, mass).get()), ARK_SUCCESS);
     expect_exact(solver);
     EXPECT_THAT(solver.plan(), HasSubstr(by_similarity ? "inv(L) A inv(L')" : "inv(M) A"));
   }
@@ -75,7 +75,7 @@ TEST(Mass, ALargeBandedPencilStaysBanded) {
 }
 
 int fill_mass(double, SUNMatrix m, void*, N_Vector, N_Vector, N_Vector) {
-  fill(m, kSize, elements());
+  fill(m, kElements, elements());
   return 0;
 }
 
@@ -85,14 +85,14 @@ int mass_times(N_Vector v, N_Vector out, double t, void* function) {
 
 TEST(Mass, ComesFromAFunctionOrFromProducts) {
   for (const bool by_products : {false, true}) {
-    AdditiveSolver solver(source_for(elements()), affine(laplacian(kSize), kSize), exact(0));
+    AdditiveSolver solver(source_for(elements()), affine(laplacian(kElements), kElements), exact(0));
     SchurStepSetMassLinearSolver(solver, nullptr, nullptr, SUNFALSE);
     EXPECT_EQ(solver.evolve(1), ARK_MASSINIT_FAIL);
     Function product = [](double, const double*, double*) { return -1; };
     if (by_products) {
       SchurStepSetMassTimes(solver, nullptr, mass_times, &product);
       EXPECT_EQ(solver.evolve(1), ARK_MASSMULT_FAIL);
-      product = affine(elements(), kSize);
+      product = affine(elements(), kElements);
     } else {
       SchurStepSetMassFn(solver, fill_mass);
     }

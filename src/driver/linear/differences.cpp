@@ -20,8 +20,6 @@ constexpr double kNearError = 1e-6;
 /// Rounding errors in one row of fi, in units of its terms.
 constexpr double kRounding = 64 * kEpsilon;
 
-double power_of_two(double x) { return std::ldexp(1.0, std::ilogb(x)); }
-
 double largest(const double* x, Index n) {
   double size = 0;
   for (Index i = 0; i < n; ++i) size = std::max(size, std::abs(x[i]));

@@ -12,12 +12,9 @@ namespace {
 /// which nothing else protects.
 constexpr double kHinders = 0.01;
 constexpr double kSpoils = 0.25;
-/// The excess stiffness at which A is taken again whatever the price, and at which a step is taken back.
+/// The excess stiffness at which A is taken again whatever the price.
 constexpr double kRenewExcess = 2;
-constexpr double kRejectExcess = 4;
 constexpr double kLifetimeSteps = 100;
-/// ARKODE's limit on convergence failures.
-constexpr int kMaxRefusals = 10;
 
 }  // namespace
 

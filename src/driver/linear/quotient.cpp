@@ -9,9 +9,6 @@ namespace {
 /// A state of fewer tolerances than this is shifted as if it had that many.
 constexpr double kLeastSize = 1e4;
 
-/// Scaling by it adds no rounding.
-double power_of_two(double x) { return std::ldexp(1.0, std::ilogb(std::clamp(x, 0x1p-900, 0x1p900))); }
-
 }  // namespace
 
 Quotient::Quotient(ARKRhsFn fi, const Vector& model)

@@ -1,6 +1,9 @@
 // Where A is taken, and how the user's functions are called there.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "driver/callback.hpp"
 
 namespace schurstep {
@@ -29,5 +32,13 @@ void consult(const char* name, int flag, const Call& call) {
   if (status < 0) throw Error(flag, fault);
   if (status > 0) throw Refusal(name);
 }
+
+/// How often in a row a source of A may refuse: ARKODE's limit on convergence failures.
+inline constexpr int kMaxRefusals = 10;
+/// A step is taken back when A is this many times too stiff.
+inline constexpr double kRejectExcess = 4;
+
+/// A power of two near x, for an increment: scaling by it adds no rounding.
+inline double power_of_two(double x) { return std::ldexp(1.0, std::ilogb(std::clamp(x, 0x1p-900, 0x1p900))); }
 
 }  // namespace schurstep

@@ -9,7 +9,7 @@ namespace {
 /// The relative shift, and the truncation and the rounding of a difference over it, in units of |A| |shift|.
 constexpr double kShift = 0x1p-20;
 constexpr double kTruncation = 1e-5;
-constexpr double kRounding = 16 * kEpsilon / kShift;
+constexpr double kQuotientRounding = 16 * kEpsilon / kShift;
 /// A row of J shift can cancel by chance, so it counts as at least this share of its terms.
 constexpr double kUncancelled = 0.05;
 
@@ -57,7 +57,8 @@ Staleness StalenessProbe::by_rows(Differences& differences, const Site& site, co
   });
   Staleness staleness;
   for (Index i = 0; i < n; ++i) {
-    const double rounding = kRounding * terms_[i] + 16 * kEpsilon * std::abs(differences.value().data()[i]);
+    const double rounding =
+        kQuotientRounding * terms_[i] + 16 * kEpsilon * std::abs(differences.value().data()[i]);
     const double faint_gap = std::abs(actual_[i] - predicted_[i]) - rounding;
     if (faint_gap <= 0) continue;
     const double own = inertia_[i] * std::abs(shift_[i]);
@@ -93,7 +94,7 @@ double StalenessProbe::along_step(Differences& differences, const Site& site, co
     own = std::max(own, std::abs(shift_[j]) * site.weights.data()[j]);
   }
   if (!respond(differences)) return 0;
-  const double real = size_of(actual_.data(), site) + kRounding * size_of(terms_.data(), site);
+  const double real = size_of(actual_.data(), site) + kQuotientRounding * size_of(terms_.data(), site);
   return site.h * (assumed / stretch) / (own + site.h * real);
 }
 

@@ -9,13 +9,9 @@ namespace schurstep {
 namespace {
 
 /// Rounding in fi, in units of its response to a rough vector.
-constexpr double kRounding = 256 * kEpsilon;
+constexpr double kResponseRounding = 256 * kEpsilon;
 /// The way from the state to a point that is clear of its kinks, relative to the state.
 constexpr double kOffset = 0x1p-13;
-/// A step is taken back when A is this many times too stiff.
-constexpr double kRejectExcess = 4;
-/// ARKODE's limit on convergence failures.
-constexpr int kMaxRefusals = 10;
 
 }  // namespace
 
@@ -81,7 +77,7 @@ bool Tangent::take_by_differences(const Site& site, const Mass& mass) {
   }
   if (affine_) {
     base_.set_shift(Quotient::kFar);
-    affine_ = is_linear(site, mass, {kRounding, 1e-9});
+    affine_ = is_linear(site, mass, {kResponseRounding, 1e-9});
     if (affine_) return true;
   }
   base_.set_shift(Quotient::kNear);
@@ -100,7 +96,7 @@ bool Tangent::take_by_differences(const Site& site, const Mass& mass) {
 bool Tangent::is_affine(const Site& site, const Mass& mass) {
   for (const double shift : {0x1p-14, 0x1p-7, 1.0, 0x1p8, 0x1p32}) {
     base_.set_shift(shift);
-    if (!is_linear(site, mass, {kRounding * (1 + 1 / shift), 0})) return false;
+    if (!is_linear(site, mass, {kResponseRounding * (1 + 1 / shift), 0})) return false;
   }
   return true;
 }

@@ -8,7 +8,7 @@ namespace schurstep {
 namespace {
 
 /// A summand, with vectors of its own size to pass to it.
-struct Part {
+struct Member {
   Summand summand;
   std::vector<Vector> inputs{};
   std::vector<Vector> outputs{};
@@ -33,7 +33,7 @@ class DirectSum final : public Operator {
     require(model.has_array(), "this form needs a vector whose entries are in host memory");
     int widest = 2;  // y and F_0 come in one batch
     for (const Level& level : schedule.levels) widest = std::max(widest, level.rows);
-    for (Part& part : parts_) {
+    for (Member& part : parts_) {
       part.weights = Vector(length(part.summand.unknowns));
       part.inputs = part.weights.clones(widest);
       part.outputs = part.weights.clones(widest);
@@ -42,26 +42,26 @@ class DirectSum final : public Operator {
   }
 
   double preferred_step(double h) const override {
-    for (const Part& part : parts_) h = part.op().preferred_step(h);
+    for (const Member& part : parts_) h = part.op().preferred_step(h);
     return h;
   }
 
   void set_step(double h, const Vector& error_weights) override {
-    for (Part& part : parts_) {
+    for (Member& part : parts_) {
       part.gather(error_weights, part.weights);
       part.op().set_step(h, part.weights);
     }
   }
 
   void load(int first_slot, Span<const Vector> vectors) override {
-    for (Part& part : parts_) {
+    for (Member& part : parts_) {
       for (Index v = 0; v < vectors.size(); ++v) part.gather(vectors[v], part.inputs[v]);
       part.op().load(first_slot, {part.inputs.data(), vectors.size()});
     }
   }
 
   bool evaluate(int level, Span<Vector> rows) override {
-    for (Part& part : parts_) {
+    for (Member& part : parts_) {
       if (!part.op().evaluate(level, {part.outputs.data(), rows.size()})) return false;
       for (Index r = 0; r < rows.size(); ++r) part.scatter(part.outputs[r], rows[r]);
     }
@@ -69,11 +69,11 @@ class DirectSum final : public Operator {
   }
 
   void advance() override {
-    for (const Part& part : parts_) part.op().advance();
+    for (const Member& part : parts_) part.op().advance();
   }
 
   void interpolate(double theta, Vector& out) override {
-    for (Part& part : parts_) {
+    for (Member& part : parts_) {
       part.op().interpolate(theta, part.outputs[0]);
       part.scatter(part.outputs[0], out);
     }
@@ -81,7 +81,7 @@ class DirectSum final : public Operator {
 
   double live_rate(double theta) const override {
     double rate = 0;
-    for (const Part& part : parts_) rate = std::max(rate, part.op().live_rate(theta));
+    for (const Member& part : parts_) rate = std::max(rate, part.op().live_rate(theta));
     return rate;
   }
 
@@ -98,7 +98,7 @@ class DirectSum final : public Operator {
   }
 
  private:
-  std::vector<Part> parts_;
+  std::vector<Member> parts_;
 };
 
 }  // namespace

@@ -130,16 +130,17 @@ void with_sweep(Isa isa, const FoldedPencil& pencil, const Body& body) {
   });
 }
 
-void factor(Isa isa, const FoldedPencil& pencil, Span<const Factoring> jobs) {
+void factor_band(Isa isa, const FoldedPencil& pencil, Span<const Factoring> jobs) {
   with_sweep(isa, pencil, [&](const auto& sweep) { sweep.factor(jobs[0]); });
 }
 
-void solve(Isa isa, const FoldedPencil& pencil, Span<const double* const> inputs, Span<const Solving> jobs) {
+void solve_band(Isa isa, const FoldedPencil& pencil, Span<const double* const> inputs,
+                Span<const Solving> jobs) {
   with_sweep(isa, pencil, [&](const auto& sweep) { sweep.solve(inputs, jobs[0]); });
 }
 
 }  // namespace
 
-Sweeps band_sweeps(int width) { return {2 * width + 1, 1, 1, factor, solve}; }
+Sweeps band_sweeps(int width) { return {2 * width + 1, 1, 1, factor_band, solve_band}; }
 
 }  // namespace schurstep
