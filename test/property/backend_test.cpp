@@ -5,6 +5,8 @@
 #include "backend/error.hpp"
 #include "backend/hessenberg.hpp"
 #include "backend/lapack.hpp"
+#include "backend/linear_solver.hpp"
+#include "property/operators.hpp"
 #include "support/run.hpp"
 
 namespace schurstep::test {
@@ -46,6 +48,24 @@ TEST(Lapack, AQuotientByTheMassMatrixThatOverflowsIsAFailure) {
   SchurStepSetMassMatrix(solver, make_matrix(3, tridiagonal(3, 1e-20, 4e-20, 2e-20)).get());
   EXPECT_LT(solver.evolve(1), 0);
   EXPECT_THAT(solver.error(), HasSubstr("finite"));
+}
+
+TEST(LinearSolver, GetsEveryComponentRightWhateverItsUnit) {
+  const Index n = 40;
+  Random random(1);
+  for (int trial = 0; trial < 40; ++trial) {
+    DenseMatrix m = random_mass(random, n);
+    Values units(n);
+    for (double& unit : units) unit = random.decades(1e-6, 1e6);
+    for (Index k = 0; k < m.size(); ++k) m.data()[k] *= units[k % n] / units[k / n];
+    const Matrix matrix(std::move(m));
+    Values x(n);
+    matrix.multiply(units.data(), x.data());
+    const auto solver = make_linear_solver(matrix);
+    ASSERT_NE(solver, nullptr) << trial;
+    solver->solve(x.data());
+    for (Index i = 0; i < n; ++i) ASSERT_NEAR(x[i] / units[i], 1, 1e-12) << trial;
+  }
 }
 
 TEST(Blas, AnEmptyProductStillScalesItsResult) {
