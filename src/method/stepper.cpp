@@ -36,6 +36,8 @@ bool is_stage(const Schedule& schedule, int row) {
   });
 }
 
+double time_at(const Interval& step, double node) { return node == 1 ? step.t_end : step.t + node * step.h; }
+
 }  // namespace
 
 Stepper::Stepper(Method method, Operator& op, const Vector& model)
@@ -94,18 +96,19 @@ Outcome Stepper::run_levels(Forcing& forcing, const Interval& step, Vector& y_ne
   const bool stops_early = !y_new.distributed();
   Outcome outcome = Outcome::done;
   bool refused = false;
+  const double left_out = schedule.from_zero ? 1 : 0;  // the share of the starting state that rows lack
   for (int l = 0; l < length(schedule.levels); ++l) {
     const Level& level = schedule.levels[l];
     refused = refused || !op_.evaluate(l, {rows_.data(), level.rows});
     if (refused) outcome = std::max(outcome, Outcome::operator_refused);
     if (refused && stops_early) return outcome;
+    const Outcome fault = refused ? Outcome::operator_refused : Outcome::overflow;
     for (int i = 0; i < level.stages; ++i) {
-      const double node = schedule.rows[level.first_row + i].node;
-      const double t = node == 1 ? step.t_end : step.t + node * h_;
+      const double t = time_at(step, schedule.rows[level.first_row + i].node);
       if (refused || !finite_here(rows_[i], scratch_)) {
-        if (!refused) outcome = std::max(outcome, Outcome::overflow);
+        outcome = std::max(outcome, fault);
         if (stops_early) return outcome;
-        rows_[i].assign_sum(schedule.from_zero ? 0 : 1, start(), 0, start());  // a state that F can take
+        rows_[i].assign_sum(1 - left_out, start(), 0, start());  // a state that F can take
       }
       outcome = std::max(outcome, evaluate_stage(forcing, t, rows_[i], differences_[i]));
       if (outcome != Outcome::done && stops_early) return outcome;
@@ -115,7 +118,7 @@ Outcome Stepper::run_levels(Forcing& forcing, const Interval& step, Vector& y_ne
     keep(level);
   }
   const Vector& state = result_of(schedule, schedule.state_row, kept_rows_, rows_);
-  const bool finite = assign_finite(y_new, state, schedule.from_zero ? 1 : 0, start(), scratch_);
+  const bool finite = assign_finite(y_new, state, left_out, start(), scratch_);
   return finite || refused ? outcome : std::max(outcome, Outcome::overflow);
 }
 

@@ -75,6 +75,12 @@ std::array<Z, Radix> butterfly(const std::array<Z, Radix>& x, [[maybe_unused]] c
   }
 }
 
+/// Calls `body` with `radix`, which must be one of those listed, as a compile-time constant.
+template <int... Radix, class Body>
+void with_radix(int radix, const Body& body) {
+  ((radix == Radix ? body(std::integral_constant<int, Radix>{}) : void()), ...);
+}
+
 }  // namespace
 
 bool PanelFft::suits(Index n) {
@@ -134,16 +140,8 @@ void PanelFft::transform(double* data, Lookahead ahead) const {
   vectorised(isa_, [&](auto lanes) {
     using L = decltype(lanes);
     for (const Pass& pass : passes_) {
-      if (pass.radix == 8) ahead = run<L, 8>(pass, data, ahead);
-      if (pass.radix == 4) ahead = run<L, 4>(pass, data, ahead);
-      if (pass.radix == 2) ahead = run<L, 2>(pass, data, ahead);
-      if (pass.radix == 3) ahead = run<L, 3>(pass, data, ahead);
-      if (pass.radix == 5) ahead = run<L, 5>(pass, data, ahead);
-      if (pass.radix == 6) ahead = run<L, 6>(pass, data, ahead);
-      if (pass.radix == 10) ahead = run<L, 10>(pass, data, ahead);
-      if (pass.radix == 7) ahead = run<L, 7>(pass, data, ahead);
-      if (pass.radix == 11) ahead = run<L, 11>(pass, data, ahead);
-      if (pass.radix == 13) ahead = run<L, 13>(pass, data, ahead);
+      with_radix<8, 4, 2, 3, 5, 6, 7, 10, 11, 13>(
+          pass.radix, [&](auto radix) { ahead = run<L, decltype(radix)::value>(pass, data, ahead); });
     }
   });
 }
