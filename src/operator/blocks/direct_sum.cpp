@@ -86,11 +86,11 @@ class DirectSum final : public Operator {
   }
 
   bool iterates() const override {
-    return std::any_of(parts_.begin(), parts_.end(), [](const Part& part) { return part.op().iterates(); });
+    return std::any_of(parts_.begin(), parts_.end(), [](const Member& part) { return part.op().iterates(); });
   }
 
   void round_trip_error(const Vector& x, Vector& out) override {
-    for (Part& part : parts_) {
+    for (Member& part : parts_) {
       part.gather(x, part.inputs[0]);
       part.op().round_trip_error(part.inputs[0], part.outputs[0]);
       part.scatter(part.outputs[0], out);
