@@ -17,6 +17,8 @@ constexpr Index kLargestEntrywise = 400;
 /// An iteration errs by a small share of the tolerance, so the weights may always grow by this much in a
 /// step.
 constexpr double kLeastDecay = 300;
+/// With fixed steps it aims far lower.
+constexpr double kFixedDecay = 1e6;
 /// A component counts with at most this multiple of the limit, since it may only be crossing zero.
 constexpr double kCrossing = 10;
 
@@ -60,6 +62,22 @@ bool Audit::asks_for_entrywise_plan(const Plan& plan, Form form, const Vector& c
   return false;
 }
 
+bool Audit::asks_for_shorter_step(const Plan& plan, double tolerance, bool fixed, const Vector& before,
+                                  const Vector& after) {
+  double limit = std::max(kLeastDecay, tolerance / std::max(plan.error, 10 * kEpsilon));
+  if (plan.op->iterates()) limit = fixed ? std::min(limit, kFixedDecay) : kLeastDecay;
+  double sum = 0;
+  for (Index i = 0; i < before.size(); ++i) {
+    const double scaled = limit * before.data()[i];
+    if (after.data()[i] > scaled) sum += std::pow(std::min(after.data()[i] / scaled, kCrossing), 2);
+  }
+  const double excess = std::sqrt(sum / static_cast<double>(before.size()));
+  if (excess > 1 && fixed)
+    warn(plan, excess,
+         "It may be far more, since y decays too far within one fixed step: shorten it, or raise abstol");
+  return excess > 1 && !fixed;
+}
+
 void Audit::warn(const Plan& plan, double excess, const char* cause) {
   if (excess <= kWorse * reported_) return;
   reported_ = excess;
@@ -70,17 +88,5 @@ void Audit::warn(const Plan& plan, double excess, const char* cause) {
 }
 
 const char* Audit::take_warning() { return std::exchange(pending_, false) ? warning_.data() : nullptr; }
-
-bool decays_too_far(const Plan& plan, double tolerance, const Vector& before, const Vector& after) {
-  const double limit = plan.op->iterates()
-                           ? kLeastDecay
-                           : std::max(kLeastDecay, tolerance / std::max(plan.error, 10 * kEpsilon));
-  double sum = 0;
-  for (Index i = 0; i < before.size(); ++i) {
-    const double scaled = limit * before.data()[i];
-    if (after.data()[i] > scaled) sum += std::pow(std::min(after.data()[i] / scaled, kCrossing), 2);
-  }
-  return sum > static_cast<double>(before.size());
-}
 
 }  // namespace schurstep

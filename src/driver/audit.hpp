@@ -22,6 +22,11 @@ class Audit {
   /// true where another plan can help, and otherwise there is a warning.
   bool asks_for_entrywise_plan(const Plan& plan, Form form, const Vector& computed, const Vector& weights,
                                Vector& scratch);
+  /// Whether a step tightened the weights, from `before` to `after`, by more than its plan can follow. An
+  /// exact step may span a decay by many decades, but an iteration aims at the tolerance of the start, and an
+  /// increment added to y keeps the rounding of the old y. A fixed step stands all the same, with a warning.
+  bool asks_for_shorter_step(const Plan& plan, double tolerance, bool fixed, const Vector& before,
+                             const Vector& after);
   /// The warning that has come up since the last call, or null.
   const char* take_warning();
 
@@ -36,10 +41,5 @@ class Audit {
   bool pending_ = false;
   std::array<char, 400> warning_{};
 };
-
-/// Whether a step tightened the weights, from `before` to `after`, by more than its plan can follow. An exact
-/// step may span a decay by many decades, but an iteration aims at the tolerance of the start, and an
-/// increment added to y keeps the rounding of the old y. `tolerance` is the relative one.
-bool decays_too_far(const Plan& plan, double tolerance, const Vector& before, const Vector& after);
 
 }  // namespace schurstep

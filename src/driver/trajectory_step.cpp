@@ -76,9 +76,11 @@ Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures
 /// The weights are those of the start of the step. This asks whether y has left them far behind.
 bool Trajectory::outruns_weights(double h) {
   const Plan& plan = engine_.current_plan();
-  if (!(system.from_zero() || plan.op->iterates()) || !can_audit() || !can_retry(h)) return false;
+  if (!(system.from_zero() || plan.op->iterates()) || !can_audit()) return false;
   tolerances.foresee_weights(y_new_, weights_, scratch_[1]);
-  return decays_too_far(plan, tolerances.accuracy(y_norm_), weights_, scratch_[1]);
+  return audit.asks_for_shorter_step(plan, tolerances.accuracy(y_norm_), !settings.adaptive(), weights_,
+                                     scratch_[1]) &&
+         can_retry(h);
 }
 
 /// Audits a step that has passed its error test.

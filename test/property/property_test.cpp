@@ -45,7 +45,7 @@ struct Tally {
 
 TEST(RandomProblems, AreSolvedWithinAMultipleOfTheToleranceOrFlagged) {
   unsigned long first = 1;
-  unsigned long last = 300;
+  unsigned long last = 600;
   if (const char* seeds = std::getenv("SCHURSTEP_SEEDS")) {
     char* end = nullptr;
     first = std::strtoul(seeds, &end, 10);

@@ -120,5 +120,17 @@ TEST(DeepDecay, KeepsRelativeAccuracyInEveryFormNativeOrAdditive) {
   }
 }
 
+TEST(DeepDecay, WithinOneFixedAdditiveStepGivesAWarning) {
+  for (const double h : {1.0, 0.125}) {
+    AdditiveSolver solver(nullptr, affine({{0, 0, -60}}, 1), {1});
+    const Warnings warnings(solver);
+    SchurStepSStolerances(solver, 1e-6, 1e-40);
+    SchurStepSetFixedStep(solver, h);
+    ASSERT_EQ(solver.evolve(1), ARK_SUCCESS);
+    EXPECT_EQ(warnings.texts.size(), h == 1 ? 1 : 0);
+    EXPECT_EQ(relative_error(solver.y(), {std::exp(-60)}) < 1e-6, warnings.texts.empty());
+  }
+}
+
 }  // namespace
 }  // namespace schurstep::test
