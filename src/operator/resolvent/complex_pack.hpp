@@ -16,7 +16,8 @@ typename Lanes<Width>::Pack repeat_pair(const double* pair) {
   for (int lane = 0; lane < Width; ++lane) pack[lane] = pair[lane % 2];
   return pack;
 }
-#if defined(__x86_64__)
+// These return in a wide register, where a caller that was not inlined into vectorised() would not look.
+#if defined(__x86_64__) && !defined(__NO_INLINE__)
 template <>
 [[gnu::target("avx512f,avx512dq")]] inline Pack8 repeat_pair<8>(const double* pair) {
   return _mm512_maskz_broadcast_f64x2(0xff, _mm_loadu_pd(pair));
