@@ -13,6 +13,13 @@ namespace {
 /// that a late pulse is sampled.
 constexpr double kStepsAtRest = 32;
 constexpr double kRetryFactor = 0.25;
+/// The error estimate may be this large in the weights of the step's end, where a component may be crossing
+/// zero.
+constexpr double kLaterError = 30;
+/// That test takes two passes, which a long vector is spared unless reltol |y| makes up most of its
+/// tolerances.
+constexpr Index kAlwaysReweighed = 500;
+constexpr double kMostlyRelative = 0.9;
 
 }  // namespace
 
@@ -76,11 +83,16 @@ Trajectory::Verdict Trajectory::attempt(const Interval& step, Failures& failures
 /// The weights are those of the start of the step. This asks whether y has left them far behind.
 bool Trajectory::outruns_weights(double h) {
   const Plan& plan = engine_.current_plan();
-  if (!(system.from_zero() || plan.op->iterates()) || !can_audit()) return false;
-  tolerances.foresee_weights(y_new_, weights_, scratch_[1]);
-  return audit.asks_for_shorter_step(plan, tolerances.accuracy(y_norm_), !settings.adaptive(), weights_,
-                                     scratch_[1]) &&
-         can_retry(h);
+  const double tolerance = tolerances.accuracy(y_norm_);
+  const bool keeps_old_error = system.from_zero() || plan.op->iterates();
+  const bool may_tighten = y_.size() <= kAlwaysReweighed || tolerance * y_norm_ > kMostlyRelative;
+  if (!can_audit() || !(keeps_old_error || may_tighten)) return false;
+  Vector& later = scratch_[1];
+  tolerances.foresee_weights(y_new_, weights_, later);
+  const bool outruns = (keeps_old_error && audit.asks_for_shorter_step(plan, tolerance, !settings.adaptive(),
+                                                                       weights_, later)) ||
+                       (settings.adaptive() && wrms_norm(error_, later) > kLaterError);
+  return outruns && can_retry(h);
 }
 
 /// Audits a step that has passed its error test.

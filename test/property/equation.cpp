@@ -196,8 +196,7 @@ Values Equation::rounding_of_terms(const Values& magnitude) const {
   return terms;
 }
 
-Equation::Allowance Equation::allowance(double t, double start, double relative,
-                                        const Values& absolute) const {
+Equation::Allowance Equation::allowance(double t, double relative, const Values& absolute) const {
   const auto tolerance = [&](const Values& sizes) {
     Values sum = absolute;
     add(sum, sizes, relative);
@@ -209,13 +208,7 @@ Equation::Allowance Equation::allowance(double t, double start, double relative,
   raise(recent, magnitude(last - 1));
   Allowance result;
   // A step takes its weights from its start, which is no excuse if the step is exact.
-  Values weighed = on_grid && has_exact_steps() ? magnitude(last) : recent;
-  if (!has_exact_steps()) {
-    const Values y = solution(start);
-    raise(weighed, y);
-    raise(weighed, y, -1);
-  }
-  result.tolerance = tolerance(weighed);
+  result.tolerance = tolerance(on_grid && has_exact_steps() ? magnitude(last) : recent);
   result.carried = spread(peak_, result.tolerance);
   result.rounding = spread(area_, rounding_of_terms(recent));
   add(result.rounding, spread(peak_, recent), kEpsilon);

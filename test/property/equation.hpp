@@ -43,8 +43,7 @@ class Equation {
     Values carried;    ///< the most that is left of an error of one tolerance, made at any one time until t
     Values rounding;   ///< the effect of a change of one unit of rounding in each term of the equation
   };
-  /// `start` is that of the step which holds t.
-  Allowance allowance(double t, double start, double relative, const Values& absolute) const;
+  Allowance allowance(double t, double relative, const Values& absolute) const;
 
  private:
   void draw_terms(Random& random);

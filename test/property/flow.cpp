@@ -114,8 +114,8 @@ Flow::Flow(WideMatrix b) : b_(std::move(b)) {
 }
 
 WideVector Flow::apply(Wide t, WideVector x) const {
-  // I + E has only absolute accuracy, so no rung longer than an interval is used: x may be decaying.
-  for (int k = std::ilogb(kIntervals); k < length(rungs_); ++k) {
+  // I + E has only absolute accuracy. Over eight rungs to an interval, what that loses has died out anyway.
+  for (int k = std::ilogb(8 * kIntervals); k < length(rungs_); ++k) {
     for (const Wide rung = std::ldexp(Wide{1}, -k); t >= rung; t -= rung) x = add_product(x, 1, rungs_[k], x);
   }
   WideVector sum = x;

@@ -120,6 +120,20 @@ TEST(DeepDecay, KeepsRelativeAccuracyInEveryFormNativeOrAdditive) {
   }
 }
 
+TEST(DeepDecay, IsFollowedWhenAWeakForcingFallsWithIt) {
+  const auto feedback = [](double /*t*/, const double* y, double* f) {
+    *f = 1e-6 * *y;
+    return 0;
+  };
+  for (const char* method : {"ERK54", "ERK43ZB", "ERK32ZB"}) {
+    Solver solver({{{0, 0, -60}}, feedback, {1}});
+    SchurStepSetMethod(solver, method);
+    SchurStepSStolerances(solver, 1e-5, 1e-40);
+    ASSERT_EQ(solver.evolve(1), ARK_SUCCESS) << solver.error();
+    EXPECT_LT(relative_error(solver.y(), {std::exp(1e-6 - 60)}), 1e-3) << method;
+  }
+}
+
 TEST(DeepDecay, WithinOneFixedAdditiveStepGivesAWarning) {
   for (const double h : {1.0, 0.125}) {
     AdditiveSolver solver(nullptr, affine({{0, 0, -60}}, 1), {1});

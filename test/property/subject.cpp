@@ -131,12 +131,6 @@ double Subject::reached() const {
   return t / duration_;
 }
 
-double Subject::last_step() const {
-  double h = 0;
-  SchurStepGetLastStep(handle(), &h);
-  return h / duration_;
-}
-
 Values Subject::output() const { return unscaled(solver_->y().data()); }
 
 Values Subject::draw_absolute(Random& random, double size) {

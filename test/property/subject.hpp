@@ -24,7 +24,6 @@ class Subject {
   double time(double t) const { return t * duration_; }
   /// The end of the last step.
   double reached() const;
-  double last_step() const;
   Values output() const;
 
   /// Absolute tolerances of about `size`: the same for all of the library's components, or one for each.

@@ -163,7 +163,9 @@ class Trial {
   }
 
   void look_back() {
-    const double t = subject_.reached() - random_.uniform() * subject_.last_step();
+    double h = 0;
+    SchurStepGetLastStep(mem_, &h);
+    const double t = subject_.reached() - random_.uniform() * h / subject_.duration();
     if (!stepped_ || t > 1 || now_ == 0) return;
     note("Dky");
     if (subject_.sample(t) == ARK_SUCCESS) check(t);
@@ -203,8 +205,7 @@ class Trial {
     const Values exact = equation.solution(t);
     Values absolute = absolute_;
     for (double& value : absolute) value *= loosest_;
-    Equation::Allowance allowed = equation.allowance(
-        t, std::max(subject_.reached() - subject_.last_step(), 0.0), loosest_ * relative_, absolute);
+    Equation::Allowance allowed = equation.allowance(t, loosest_ * relative_, absolute);
     for (Index i = 0; i < length(error); ++i) {
       error[i] -= exact[i];
       allowed.carried[i] += allowed.rounding[i];
