@@ -9,24 +9,31 @@
 
 namespace schurstep {
 
-/// Two adjacent numbers, in every pair of lanes. Compilers make several shuffles of what is a single load.
+/// Writes two adjacent numbers to every pair of lanes. Compilers make several shuffles of what is a single
+/// load. The result goes through memory: where a call is not inlined, code for different instruction sets
+/// would disagree on how to return a pack.
 template <int Width>
-typename Lanes<Width>::Pack repeat_pair(const double* pair) {
-  typename Lanes<Width>::Pack pack;
-  for (int lane = 0; lane < Width; ++lane) pack[lane] = pair[lane % 2];
-  return pack;
+void write_pairs(const double* pair, double* lanes) {
+  for (int lane = 0; lane < Width; ++lane) lanes[lane] = pair[lane % 2];
 }
 // These return in a wide register, where a caller that was not inlined into vectorised() would not look.
 #if defined(__x86_64__) && !defined(__NO_INLINE__)
 template <>
-[[gnu::target("avx512f,avx512dq")]] inline Pack8 repeat_pair<8>(const double* pair) {
-  return _mm512_maskz_broadcast_f64x2(0xff, _mm_loadu_pd(pair));
+[[gnu::target("avx512f,avx512dq")]] inline void write_pairs<8>(const double* pair, double* lanes) {
+  _mm512_storeu_pd(lanes, _mm512_maskz_broadcast_f64x2(0xff, _mm_loadu_pd(pair)));
 }
 template <>
-[[gnu::target("avx2")]] inline Pack4 repeat_pair<4>(const double* pair) {
-  return _mm256_broadcast_pd(reinterpret_cast<const __m128d*>(pair));
+[[gnu::target("avx2")]] inline void write_pairs<4>(const double* pair, double* lanes) {
+  _mm256_storeu_pd(lanes, _mm256_broadcast_pd(reinterpret_cast<const __m128d*>(pair)));
 }
 #endif
+
+template <int Width>
+typename Lanes<Width>::Pack repeat_pair(const double* pair) {
+  double lanes[Width];
+  write_pairs<Width>(pair, lanes);
+  return Lanes<Width>::load(lanes);
+}
 
 /// Adds the even lanes to pair[0], and the odd ones to pair[1].
 template <class Pack>
