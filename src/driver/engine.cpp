@@ -85,7 +85,9 @@ bool Engine::fit_stepper(const Settings& settings, bool from_zero, const Vector&
       return false;
     }
   }
-  stepper_.emplace(settings.tableau->build(settings.adaptive(), from_zero), *plan_.op, model);
+  stepper_.reset();
+  stepper_ =
+      std::make_unique<Stepper>(settings.tableau->build(settings.adaptive(), from_zero), *plan_.op, model);
   return true;
 }
 

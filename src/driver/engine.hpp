@@ -40,7 +40,7 @@ class Engine {
   double covered_ = 0;  // about the sum of their sizes
   double last_step_ = 0;
   double next_review_ = 0;  // in steps
-  std::optional<Stepper> stepper_;
+  std::unique_ptr<Stepper> stepper_;
 };
 
 }  // namespace schurstep

@@ -59,7 +59,7 @@ void Trajectory::resize(double t, Vector y, double step_scale) {
   std::vector<Vector> vectors = y.clones(kVectors);
   check_state(t, y, vectors[0]);
   system.resize(y);
-  engine_.discard();
+  discard_plans();
   constraints.reset();
   adopt(std::move(y), std::move(vectors));
   start_at(t);
@@ -102,7 +102,7 @@ bool Trajectory::refresh_operator(double h, int failures) {
   if (change == Change::none) return false;
   last_.reset();
   if (change == Change::products) return true;
-  engine_.discard();
+  discard_plans();
   forcing_known_ = false;
   return true;
 }
@@ -140,12 +140,29 @@ void Trajectory::plan_for(double target) {
   request.fixed_step = !settings.adaptive();
   request.memory_limit = settings.memory_limit;
   system.describe(request);  // last: it shortens the horizon of an A that will not last
-  if (system.promote(request, engine_.current_plan(), statistics)) engine_.discard();
+  if (request.horizon != 0 && (request.horizon < 0) != backward_) turn_round(request.tolerance);
+  if (system.promote(request, engine_.current_plan(), statistics)) discard_plans();
   if (!on_any_rank(!engine_.serves(request, statistics), y_)) return;
   last_.reset();
   request.entrywise = audit.entrywise && settings.form == Form::automatic;
   engine_.plan(request, statistics);
   audit.begin(engine_.current_plan(), request.tolerance);
+}
+
+/// A splitting method turns time round on every step. A plan that holds for one direction only is set aside
+/// for its next turn.
+void Trajectory::turn_round(double tolerance) {
+  backward_ = !backward_;
+  const Plan& plan = engine_.current_plan();
+  if (!on_any_rank(plan.one_way || plan.forward_only, y_)) return;
+  last_.reset();
+  std::swap(engine_, set_aside_);
+  if (engine_.current_plan().op) audit.begin(engine_.current_plan(), tolerance);
+}
+
+void Trajectory::discard_plans() {
+  engine_.discard();
+  set_aside_.discard();
 }
 
 /// The signed length of the run so far as it is known. In one-step mode `target` may lie behind.

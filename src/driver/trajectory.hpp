@@ -87,6 +87,8 @@ class Trajectory {
   bool refresh_operator(double h, int failures);
   void load_state(double target);
   void plan_for(double target);
+  void turn_round(double tolerance);
+  void discard_plans();
   double span_to(double target) const;
   void refresh_weights();
   double fraction(double t) const;
@@ -111,6 +113,8 @@ class Trajectory {
   void accept(const Interval& step, double error);
 
   Engine engine_;
+  Engine set_aside_;  // for the other direction of time
+  bool backward_ = false;
   Clock clock_;
   double origin_ = 0;  // the time of the last start or restart
   double h_ = 0;       // the adaptive step to try next; 0 before the first

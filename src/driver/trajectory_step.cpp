@@ -30,7 +30,7 @@ void Trajectory::step(double target) {
     const Interval interval = fit_step(h);
     const Verdict verdict = attempt(interval, failures);
     if (verdict.accepted && needs_entrywise_plan()) {
-      engine_.discard();
+      discard_plans();
       load_state(target);
       continue;
     }

@@ -188,6 +188,16 @@ TEST(Reset, MayTurnTimeRound) {
   EXPECT_NEAR(solver.y()[0], 1, 1e-15);
 }
 
+TEST(Reset, PlansEachDirectionOnce) {
+  Solver solver({by_rows({{-2, 1}, {3, -4}}), nullptr, {1, 2}});
+  for (int turn = 0; turn < 8; ++turn) {
+    ASSERT_EQ(solver.evolve(turn % 2 == 0 ? 0.5 : 0), ARK_SUCCESS);
+    SchurStepReset(solver, solver.t, solver.vector());
+  }
+  EXPECT_LT(max_difference(solver.y(), {1, 2}), 1e-13);
+  EXPECT_LE(solver.count(SchurStepGetNumFactorizations), 2);
+}
+
 TEST(Reset, TakesUpAChangedParameter) {
   double p = 1;
   Solver solver(scalar(
