@@ -51,20 +51,20 @@ TEST(Lapack, AQuotientByTheMassMatrixThatOverflowsIsAFailure) {
 }
 
 TEST(LinearSolver, GetsEveryComponentRightWhateverItsUnit) {
-  const Index n = 40;
+  const Index n = 60;
   Random random(1);
-  for (int trial = 0; trial < 40; ++trial) {
+  for (int trial = 0; trial < 100; ++trial) {
     DenseMatrix m = random_mass(random, n);
+    Values expected(n);
+    expected[trial % n] = 1;
+    Values x = expected;
+    make_linear_solver(Matrix(m))->solve(expected.data());
     Values units(n);
     for (double& unit : units) unit = random.decades(1e-6, 1e6);
     for (Index k = 0; k < m.size(); ++k) m.data()[k] *= units[k % n] / units[k / n];
-    const Matrix matrix(std::move(m));
-    Values x(n);
-    matrix.multiply(units.data(), x.data());
-    const auto solver = make_linear_solver(matrix);
-    ASSERT_NE(solver, nullptr) << trial;
-    solver->solve(x.data());
-    for (Index i = 0; i < n; ++i) ASSERT_NEAR(x[i] / units[i], 1, 1e-12) << trial;
+    for (Index i = 0; i < n; ++i) x[i] *= units[i];
+    make_linear_solver(Matrix(std::move(m)))->solve(x.data());
+    for (Index i = 0; i < n; ++i) ASSERT_NEAR(x[i] / units[i], expected[i], 1e-13) << trial;
   }
 }
 
