@@ -1,5 +1,6 @@
 /* An idle rank calls sched_yield(). On a busy machine that hands another process a whole time slice for each
- * message, and a test of seconds runs into its time-out. The tests' ranks sleep instead, and so are woken at once. */
+ * message, and a test of seconds runs into its time-out. The tests' ranks sleep instead, and so are woken at
+ * once. */
 #include <sched.h>
 #include <time.h>
 

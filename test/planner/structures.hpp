@@ -2,9 +2,9 @@
 #pragma once
 
 #include "modal/reference.hpp"
-#include "schur/matrices.hpp"
 #include "operator/matrix_form.hpp"
 #include "operator/planner.hpp"
+#include "schur/matrices.hpp"
 
 namespace schurstep::structures {
 
