@@ -97,6 +97,15 @@ TEST(Roots, AreFoundInAFastTransientAtLittleCost) {
   EXPECT_LT(solver.count(SchurStepGetNumGEvals), 2000);
 }
 
+TEST(Roots, AStiffUnsymmetricMatrixIsNotTakenForAnOscillation) {
+  // The rates are 1 and 1e7, and y = exp(-t) (1, 1, 1).
+  Watched solver({by_rows({{-2, 0.5, 0.5}, {1e7 - 1, -1e7, 0}, {1e7 - 1, 0, -1e7}}), nullptr, {1, 1, 1}},
+                 0.5);
+  SchurStepSetForm(solver, SCHURSTEP_FORM_MATRIX);
+  EXPECT_LT(max_difference(solver.roots_until(10), {M_LN2}), 1e-7);
+  EXPECT_LT(solver.count(SchurStepGetNumGEvals), 5000);
+}
+
 TEST(Roots, ComeInOrderAndKeepToTheirDirections) {
   Watched solver(rotation(), 2, [](double, const double* y, double* g) {
     std::copy_n(y, 2, g);

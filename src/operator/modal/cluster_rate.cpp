@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/lapack.hpp"
 #include "operator/modal/blocks.hpp"
 
 namespace schurstep {
@@ -20,23 +21,15 @@ bool is_quasi_triangular(const DenseMatrix& a) {
 }  // namespace
 
 ClusterRate::ClusterRate(const DenseMatrix& cluster) : order_(static_cast<double>(cluster.rows())) {
-  const Index n = cluster.rows();
-  if (!is_quasi_triangular(cluster)) {
-    // Bendixson: no eigenvalue has an imaginary part above the norm of the skew part.
-    double frequency = 0;
-    for (Index j = 0; j < n; ++j) {
-      double whole = 0;
-      double skew = 0;
-      for (Index i = 0; i < n; ++i) {
-        whole += std::abs(cluster(i, j));
-        skew += std::abs(cluster(i, j) - cluster(j, i)) / 2;
-      }
-      radius_ = std::max(radius_, whole);
-      frequency = std::max(frequency, skew);
-    }
-    oscillations_.emplace_back(0, frequency);
-    return;
+  if (is_quasi_triangular(cluster)) {
+    read_eigenvalues(cluster);
+  } else {
+    unfactored_ = cluster;
   }
+}
+
+void ClusterRate::read_eigenvalues(const DenseMatrix& cluster) const {
+  const Index n = cluster.rows();
   for (Index i = 0; i < n; ++i) {
     const Index last = i + 1 < n && cluster(i + 1, i) != 0 ? i + 1 : i;
     const double mean = (cluster(i, i) + cluster(last, last)) / 2;
@@ -51,6 +44,13 @@ ClusterRate::ClusterRate(const DenseMatrix& cluster) : order_(static_cast<double
 /// A Jordan block of order m turns exp(-r t) into a pulse that peaks at r t = m and is sqrt(m) wide. So a
 /// mode of a cluster may live 2 m e-foldings longer than a lone one, and vary at up to sqrt(m) / t meanwhile.
 double ClusterRate::after(double time) const {
+  if (unfactored_.size() > 0) {
+    DenseMatrix triangle = unfactored_;
+    lapack::balance(triangle);
+    lapack::schur(triangle);
+    read_eigenvalues(triangle);
+    unfactored_ = {};
+  }
   if (time == 0) return radius_;
   double frequency = 0;
   for (const Complex& eigenvalue : oscillations_) {

@@ -13,9 +13,14 @@ class ClusterRate {
   double after(double time) const;
 
  private:
+  void read_eigenvalues(const DenseMatrix& cluster) const;
+
+  // Most runs never ask, so a cluster that is not in Schur form waits here for the first call. A bound from
+  // its norm would not do: it takes every stiff, unsymmetric block for a fast oscillation.
+  mutable DenseMatrix unfactored_;
   double order_;
-  double radius_ = 0;
-  std::vector<Complex> oscillations_;  // eigenvalues above the real axis, or a bound on them
+  mutable double radius_ = 0;
+  mutable std::vector<Complex> oscillations_;  // eigenvalues above the real axis, or a bound on them
 };
 
 }  // namespace schurstep
