@@ -131,46 +131,6 @@ double amplification(LinearSolver& solver, const std::vector<double>& sizes,
   return largest;
 }
 
-/// Pivots are chosen by size, so unknowns in very different units can spoil the small components of a
-/// solution. Refinement in working precision restores them (Skeel, 1980).
-class RefinedSolver : public LinearSolver {
- public:
-  RefinedSolver(std::unique_ptr<LinearSolver> inner, Matrix matrix)
-      : inner_(std::move(inner)), matrix_(std::move(matrix)), given_(matrix_.size()), residual_(given_) {}
-
-  /// The matrix is the one that was factored at first.
-  bool factor(double /*alpha*/, double /*beta*/) override { return false; }
-
-  void solve(double* x) override {
-    std::copy_n(x, given_.size(), given_.begin());
-    inner_->solve(x);
-    for (int sweep = 0; sweep < 2; ++sweep) {
-      matrix_.multiply(x, residual_.data());
-      for (Index i = 0; i < length(given_); ++i) residual_[i] = given_[i] - residual_[i];
-      inner_->solve(residual_.data());
-      for (Index i = 0; i < length(given_); ++i) x[i] += residual_[i];
-    }
-  }
-
- private:
-  std::unique_ptr<LinearSolver> inner_;
-  Matrix matrix_;
-  std::vector<double> given_;
-  std::vector<double> residual_;
-};
-
-/// Whether an entry so outweighs the diagonal of its row or column that the units must differ.
-bool is_lopsided(const Matrix& matrix) {
-  constexpr double kLopsided = 100;
-  std::vector<double> limits(matrix.size());
-  for (Index i = 0; i < matrix.size(); ++i) limits[i] = kLopsided * std::abs(matrix(i, i));
-  bool found = false;
-  matrix.for_each([&](Index i, Index j, double value) {
-    found = found || std::abs(value) > std::min(limits[i], limits[j]);
-  });
-  return found;
-}
-
 }  // namespace
 
 SolverLayout::SolverLayout(const MatrixPair& pair) {
@@ -201,7 +161,6 @@ std::unique_ptr<LinearSolver> make_linear_solver(const Matrix& matrix) {
   if (matrix.nonzeros() < n) return nullptr;
   std::unique_ptr<LinearSolver> solver = make_pair_solver({matrix, nullptr});
   if (!solver->factor(0, 1)) return nullptr;
-  if (is_lopsided(matrix)) solver = std::make_unique<RefinedSolver>(std::move(solver), matrix);
   // Rounding seldom leaves a pivot at exactly zero, so judge the condition, of M with its rows and then its
   // columns scaled to a largest entry of 1.
   std::vector<double> rows(n);
