@@ -54,7 +54,7 @@ void add(Values& values, const Values& more, double factor = 1) {
 
 }  // namespace
 
-Equation::Equation(Random& random, DenseMatrix a, DenseMatrix mass, Forcing forcing)
+Equation::Equation(Random& random, const DenseMatrix& a, const DenseMatrix& mass, Forcing forcing)
     : forcing_(forcing), a_(entries_of(a)), mass_(entries_of(mass)), start_(draw_state(random, a.rows())) {
   draw_terms(random);
   flow_ = std::make_unique<Flow>(generator(a, mass));

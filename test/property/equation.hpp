@@ -22,7 +22,7 @@ enum class Forcing {
 /// so that e is exp(-integral of c) times the solution of M x' = (A + P) x + f. Where q is not zero, e(0) is.
 class Equation {
  public:
-  Equation(Random& random, DenseMatrix a, DenseMatrix mass, Forcing forcing);
+  Equation(Random& random, const DenseMatrix& a, const DenseMatrix& mass, Forcing forcing);
 
   Index size() const { return length(start_); }
   Forcing forcing() const { return forcing_; }

@@ -51,10 +51,10 @@ bool Tangent::renew(const JacobianSources& sources, bool automatic, const Site& 
 
 bool Tangent::take_from_user(const JacobianSources& sources, const Site& site) {
   if (!sources.times_setup) return true;
-  constexpr const char* kName = "the Jacobian-times-vector setup function";
+  constexpr const char* kSetup = "the Jacobian-times-vector setup function";
   try {
-    together(site.y, kName, [&] {
-      consult(kName, ARK_LSETUP_FAIL, [&] {
+    together(site.y, kSetup, [&] {
+      consult(kSetup, ARK_LSETUP_FAIL, [&] {
         return sources.times_setup(site.t, base_.state().handle(), base_.value().handle(), site.user_data);
       });
     });
