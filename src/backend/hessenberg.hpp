@@ -1,4 +1,4 @@
-// The eigenvalues of an upper Hessenberg matrix, with no allocation.
+// The eigenvalues of a general or an upper Hessenberg matrix, with no allocation.
 #pragma once
 
 #include "backend/memory.hpp"
@@ -8,5 +8,8 @@ namespace schurstep::lapack {
 /// dhseqr. Destroys `h`, which is n by n. `real`, `imaginary` and `work` hold n numbers each.
 /// Returns false if `h` is not finite, or the iteration did not converge.
 bool hessenberg_eigenvalues(Index n, double* h, double* real, double* imaginary, double* work);
+
+/// dgeev. The same for any matrix, but `work` holds 3 n numbers.
+bool eigenvalues(Index n, double* a, double* real, double* imaginary, double* work);
 
 }  // namespace schurstep::lapack

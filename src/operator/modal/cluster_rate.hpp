@@ -13,7 +13,7 @@ class ClusterRate {
   double after(double time) const;
 
  private:
-  void read_eigenvalues(const DenseMatrix& cluster) const;
+  void find_eigenvalues() const;
 
   // Most runs never ask, so a cluster that is not in Schur form waits here for the first call. A bound from
   // its norm would not do: it takes every stiff, unsymmetric block for a fast oscillation.
