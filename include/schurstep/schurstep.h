@@ -11,6 +11,7 @@
 
 #include <arkode/arkode.h>
 #include <arkode/arkode_ls.h>
+#include <schurstep/sundials_version.h>
 #include <stdio.h>
 #include <sundials/sundials_matrix.h>
 #include <sundials/sundials_nvector.h>
@@ -145,7 +146,7 @@ SCHURSTEP_EXPORT int SchurStepSetConstraints(SchurStepMem mem, N_Vector constrai
 SCHURSTEP_EXPORT int SchurStepSetMaxNumConstrFails(SchurStepMem mem, int failures);
 /** Calls `process` with each new state, which it may change. NULL removes it. */
 SCHURSTEP_EXPORT int SchurStepSetPostprocessStepFn(SchurStepMem mem, ARKPostProcessFn process);
-#if SUNDIALS_VERSION_MAJOR > 6 || SUNDIALS_VERSION_MINOR >= 7
+#if SCHURSTEP_SINCE(6, 7, 0)
 /** Has `controller`, which stays the caller's, propose the step sizes. NULL restores the built-in one. */
 SCHURSTEP_EXPORT int SchurStepSetAdaptController(SchurStepMem mem, SUNAdaptController controller);
 #endif

@@ -1,7 +1,7 @@
 // Step sizes from a SUNAdaptController, which SUNDIALS has from 6.7.
 #include "api/handle.hpp"
 
-#if SUNDIALS_VERSION_MAJOR > 6 || SUNDIALS_VERSION_MINOR >= 7
+#if SCHURSTEP_SINCE(6, 7, 0)
 
 using namespace schurstep;
 
