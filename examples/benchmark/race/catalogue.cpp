@@ -142,6 +142,22 @@ constexpr Race kRaces[] = {
     {"fractional", 1500, 40, fractional},
     {"chebyshev", 255, 7, chebyshev},
     {"advection2d", 400, 12, advection2d},
+#if SCHURSTEP_WITH_FFTW
+    {"swifthohenberg", 128, 12, swifthohenberg},
+    {"cahnhilliard", 128, 12, cahnhilliard},
+#endif
+#if RACE_WITH_KLU
+#if RACE_WITH_IDA
+    {"fem", 100, 6, fem},
+#endif
+    {"lumped", 100, 6, lumped},
+    {"neuron", 3000, 20, neuron},
+#endif
+    {"wave", 100, 8, wave},
+    {"master", 141, 8, master},
+    {"spins", 10, 4, spins},
+    {"upwind", 200, 10, upwind},
+    {"kernel", 1000, 20, kernel},
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <random>
 
 #include "benchmark/race/problem.hpp"
 
@@ -17,6 +18,19 @@ Values tabulate(long n, Function value) {
   for (long i = 0; i < n; ++i) values[i] = value(i);
   return values;
 }
+
+/// Numbers in (0, 1) that are the same with every standard library.
+class Uniform {
+ public:
+  explicit Uniform(unsigned seed) : engine_(seed) {}
+  double operator()() { return (static_cast<double>(engine_()) + 0.5) / 4294967296.0; }
+
+ private:
+  std::mt19937 engine_;
+};
+
+/// Tight enough to judge an error of 1e-6, where the usual reference would take minutes.
+constexpr double kQuickReference = 1e-11;
 
 /// F = r(y) at each point, and its derivative.
 template <class Rate, class Slope>
@@ -47,5 +61,21 @@ Problem schroedinger(long n, const Context& context);
 Problem allencahn2d(long m, const Context& context);
 Problem allencahn3d(long m, const Context& context);
 Problem advection2d(long m, const Context& context);
+Problem wave(long m, const Context& context);
+Problem upwind(long m, const Context& context);
+
+/// The equations on periodic grids. They need FFTW.
+Problem swifthohenberg(long m, const Context& context);
+Problem cahnhilliard(long m, const Context& context);
+
+/// The equations on meshes, of about m^2 nodes, and on trees of `n` compartments. They need KLU.
+Problem fem(long m, const Context& context);
+Problem lumped(long m, const Context& context);
+Problem neuron(long n, const Context& context);
+
+/// The equations on sets of states: m^2 of them, those of `spins` spins, and `n` points.
+Problem master(long m, const Context& context);
+Problem spins(long spins, const Context& context);
+Problem kernel(long n, const Context& context);
 
 }  // namespace race

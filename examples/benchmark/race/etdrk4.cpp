@@ -33,13 +33,17 @@ Complex times(Complex a, Complex b) {
 }
 Complex times(double a, Complex b) { return a * b; }
 
+const Problem& in_modes(const Problem& problem) { return problem.in_modes ? *problem.in_modes : problem; }
+
 /// T is the type of the symbol, so that a real one costs half as much.
 template <class T>
 class Etdrk4 : public Solver {
  public:
   Etdrk4(const std::vector<T>& symbol, long steps, TimedForcing& forcing, const Context& context)
-      : forcing_(forcing), h_(forcing.problem.end / static_cast<double>(steps)) {
-    for (example::Vector& vector : vectors_) vector = example::make_vector(forcing.problem.y0, context);
+      : forcing_(forcing),
+        spectral_(in_modes(forcing.problem)),
+        h_(forcing.problem.end / static_cast<double>(steps)) {
+    for (example::Vector& vector : vectors_) vector = example::make_vector(spectral_.y0, context);
     for (const T rate : symbol) {
       const std::array<T, 4> half = phi_functions(0.5 * h_ * rate);
       const std::array<T, 4> phi = phi_functions(h_ * rate);
@@ -54,6 +58,8 @@ class Etdrk4 : public Solver {
 
   void evolve(double t, const example::Vector& y) override {
     for (const long end = std::lround(t / h_); steps_ < end; ++steps_) step(static_cast<double>(steps_) * h_);
+    if (const auto& to_points = forcing_.problem.to_points)
+      return to_points(N_VGetArrayPointer(vectors_[kY].get()), N_VGetArrayPointer(y.get()));
     N_VScale(1, vectors_[kY].get(), y.get());
   }
   void describe(Run& run) const override { run.steps = steps_; }
@@ -63,7 +69,7 @@ class Etdrk4 : public Solver {
 
   Complex* modes(Name name) { return reinterpret_cast<Complex*>(N_VGetArrayPointer(vectors_[name].get())); }
   void call(double t, Name y, Name f) {
-    if (TimedForcing::call(t, vectors_[y].get(), vectors_[f].get(), &forcing_) != 0)
+    if (forcing_.time(spectral_.forcing, t, vectors_[y].get(), vectors_[f].get()) != 0)
       throw std::runtime_error("out of time");
   }
   template <class Formula>
@@ -94,6 +100,7 @@ class Etdrk4 : public Solver {
   }
 
   TimedForcing& forcing_;
+  const Problem& spectral_;
   double h_;
   long steps_ = 0;
   std::array<example::Vector, kVectors> vectors_;
@@ -104,14 +111,14 @@ class Etdrk4 : public Solver {
 
 std::unique_ptr<Solver> make_etdrk4(double tolerance, TimedForcing& forcing, const Context& context) {
   const Problem& problem = forcing.problem;
-  if (problem.symbol.empty()) throw example::UsageError("etdrk4 needs a race in Fourier space");
+  const std::vector<Complex>& symbol = in_modes(problem).symbol;
+  if (symbol.empty()) throw example::UsageError("etdrk4 needs a race in Fourier space or on a periodic grid");
   const long steps =
       problem.outputs * std::lround(std::ceil(20 / std::pow(tolerance, 0.25) / problem.outputs));
-  if (std::any_of(problem.symbol.begin(), problem.symbol.end(),
-                  [](Complex rate) { return rate.imag() != 0; }))
-    return std::make_unique<Etdrk4<Complex>>(problem.symbol, steps, forcing, context);
+  if (std::any_of(symbol.begin(), symbol.end(), [](Complex rate) { return rate.imag() != 0; }))
+    return std::make_unique<Etdrk4<Complex>>(symbol, steps, forcing, context);
   Values rates;
-  for (const Complex rate : problem.symbol) rates.push_back(rate.real());
+  for (const Complex rate : symbol) rates.push_back(rate.real());
   return std::make_unique<Etdrk4<double>>(rates, steps, forcing, context);
 }
 

@@ -1,4 +1,6 @@
 // The races in two and three dimensions.
+#include <algorithm>
+
 #include "benchmark/race/equations.hpp"
 
 namespace race {
@@ -44,7 +46,114 @@ Problem allen_cahn(long m, long layers, double diffusion, double (*start)(double
   return problem;
 }
 
+/// A function on the unit square.
+using Surface = double (*)(double x, double y);
+
+/// u_t = v and v_t = div(c^2 grad u) - damping v + force(u), on nx x ny points of the unit square with u = 0
+/// around them. All of u comes first, then v.
+template <class Force>
+Problem wave_equation(long nx, long ny, Surface speed, double damping, Force force, Surface start,
+                      const Context& context) {
+  const long n = nx * ny;
+  const double dx = 1 / (nx + 1.0);
+  const double dy = 1 / (ny + 1.0);
+  Diagonals a;
+  for (const long offset : {-n - nx, -n - 1, -n, -n + 1, -n + nx, 0L, n}) a[offset].resize(2 * n);
+  Problem problem;
+  problem.y0.resize(2 * n);
+  for (long k = 0; k < n; ++k) {
+    const long i = k % nx;
+    const long j = k / nx;
+    const double x = (i + 1) * dx;
+    const double y = (j + 1) * dy;
+    const auto couple = [&](long offset, bool inside, double coupling) {
+      if (inside) a[offset - n][n + k] = coupling;
+      a[-n][n + k] -= coupling;
+    };
+    couple(-1, i > 0, square(speed((i + 0.5) * dx, y) / dx));
+    couple(1, i < nx - 1, square(speed((i + 1.5) * dx, y) / dx));
+    couple(-nx, j > 0, square(speed(x, (j + 0.5) * dy) / dy));
+    couple(nx, j < ny - 1, square(speed(x, (j + 1.5) * dy) / dy));
+    a[n][k] = 1;
+    a[0][n + k] = -damping;
+    problem.y0[k] = start(x, y);
+  }
+  problem.forcing = [n, force](double /*t*/, const double* y, double* f) {
+    std::fill_n(f, n, 0.0);
+    for (long k = 0; k < n; ++k) f[n + k] = force(y[k]);
+  };
+  problem.set_sparse(a, context);
+  problem.add_product = [n, nx, damping, south = a[-n - nx], west = a[-n - 1], centre = a[-n],
+                         east = a[1 - n], north = a[nx - n]](const double* y, double* __restrict sum) {
+    const auto row = [&](long k, double below, double left) {
+      const long r = n + k;
+      sum[k] += y[r];
+      sum[r] += south[r] * below + west[r] * left + centre[r] * y[k] + east[r] * y[k + 1] +
+                north[r] * y[k + nx] - damping * y[r];
+    };
+    for (long k = 0; k < nx; ++k) row(k, 0, k > 0 ? y[k - 1] : 0);
+    for (long k = nx; k < n; ++k) row(k, y[k - nx], y[k - 1]);
+  };
+  problem.peers = "erkstep5,erkstep4,erkstep8,cvode-adams";
+  problem.reference_tolerance = kQuickReference;
+  return problem;
+}
+
+/// u_t + div(v u) = diffusion Laplace(u) + growth u (1 - u), by upwind fluxes between nx x ny cells of the
+/// unit square. v is the curl of `stream`, which is constant on the boundary.
+Problem upwind_transport(long nx, long ny, Surface stream, double diffusion, double growth, Surface start,
+                         const Context& context) {
+  const long n = nx * ny;
+  const double dx = 1.0 / nx;
+  const double dy = 1.0 / ny;
+  Diagonals a;
+  for (const long offset : {-nx, -1L, 0L, 1L, nx}) a[offset].resize(n);
+  const auto face = [&](long k, long stride, double flow, double conductance) {
+    const double forward = std::max(flow, 0.0) + conductance;
+    const double backward = std::max(-flow, 0.0) + conductance;
+    a[0][k] -= a[-stride][k + stride] = forward;
+    a[0][k + stride] -= a[stride][k] = backward;
+  };
+  Problem problem;
+  for (long k = 0; k < n; ++k) {
+    const double x = (k % nx + 1) * dx;
+    const long line = k / nx;
+    const double y = (line + 1) * dy;
+    if (k % nx < nx - 1) face(k, 1, (stream(x, y) - stream(x, y - dy)) / (dx * dy), diffusion / square(dx));
+    if (line < ny - 1) face(k, nx, (stream(x - dx, y) - stream(x, y)) / (dx * dy), diffusion / square(dy));
+    problem.y0.push_back(start(x - dx / 2, y - dy / 2));
+  }
+  set_reaction(
+      problem, [growth](double u) { return growth * u * (1 - u); },
+      [growth](double u) { return growth * (1 - 2 * u); });
+  problem.set_sparse(std::move(a), context);
+  problem.peers = "erkstep5,erkstep4,erkstep3,cvode-adams";
+  problem.reference_tolerance = kQuickReference;
+  return problem;
+}
+
 }  // namespace
+
+Problem wave(long m, const Context& context) {
+  const auto speed = [](double x, double y) {
+    return 1 + 0.4 * std::sin(2 * kPi * x) * std::cos(kPi * y * (1 + x));
+  };
+  const auto start = [](double x, double y) {
+    return 2 * std::exp(-150 * (square(x - 0.4) + square(y - 0.55)));
+  };
+  Problem problem = wave_equation(
+      m, m, speed, 0, [](double u) { return -10 * u * u * u; }, start, context);
+  problem.end = 1;
+  return problem;
+}
+
+Problem upwind(long m, const Context& context) {
+  const auto stream = [](double x, double y) { return square(std::sin(kPi * x) * std::sin(kPi * y)) / kPi; };
+  const auto start = [](double x, double y) { return std::exp(-80 * (square(x - 0.5) + square(y - 0.75))); };
+  Problem problem = upwind_transport(m, m, stream, 1e-4, 1, start, context);
+  problem.end = 1;
+  return problem;
+}
 
 Problem allencahn2d(long m, const Context& context) {
   const auto start = [](double x, double y, double /*z*/) {

@@ -97,19 +97,22 @@ LinearSolver make_linear_solver(const std::string& name, const Problem& problem,
   return linear;
 }
 
-void add_to_diagonal(SUNMatrix matrix, const Values& values) {
+void add_slope(SUNMatrix matrix, const Problem& problem, const Values& slope) {
   const SUNMatrix_ID storage = SUNMatGetID(matrix);
-  for (long i = 0; i < static_cast<long>(values.size()); ++i) {
+  const auto add = [&](long i, long j, double value) {
     if (storage == SUNMATRIX_DENSE) {
-      SM_ELEMENT_D(matrix, i, i) += values[i];
+      SM_ELEMENT_D(matrix, i, j) += value;
     } else if (storage == SUNMATRIX_BAND) {
-      SM_ELEMENT_B(matrix, i, i) += values[i];
+      SM_ELEMENT_B(matrix, i, j) += value;
     } else {
-      sunindextype k = SM_INDEXPTRS_S(matrix)[i];
+      sunindextype k = SM_INDEXPTRS_S(matrix)[j];
       while (SM_INDEXVALS_S(matrix)[k] != i) ++k;
-      SM_DATA_S(matrix)[k] += values[i];
+      SM_DATA_S(matrix)[k] += value;
     }
-  }
+  };
+  auto value = slope.begin();
+  for (long i = 0; i < problem.size(); ++i) add(i, i, *value++);
+  for (const example::Entry& place : problem.couplings) add(place.row, place.column, *value++);
 }
 
 void LineSolves::factor(double gamma, const Values& slope) {

@@ -21,8 +21,8 @@ struct LinearSolver {
 LinearSolver make_linear_solver(const std::string& name, const Problem& problem, N_Vector y,
                                 const Context& context);
 
-/// `matrix` is dense, band, or sparse with all of its diagonal stored.
-void add_to_diagonal(SUNMatrix matrix, const Values& values);
+/// Adds the result of Problem::slope to a copy of the problem's matrix.
+void add_slope(SUNMatrix matrix, const Problem& problem, const Values& slope);
 
 /// The alternating-direction preconditioner of a grid: I - gamma J is replaced by the product over the axes
 /// of I - gamma J_axis, each tridiagonal. It is off by gamma^2 J_x J_y, which is small for smooth vectors.

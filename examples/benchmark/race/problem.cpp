@@ -39,6 +39,35 @@ auto product_by_diagonals(const Diagonals& a, long n) {
 
 }  // namespace
 
+AddProduct product_by_rows(long n, const Entries& entries) {
+  std::vector<std::map<int, double>> rows(n);
+  for (const auto& [row, column, value] : entries) rows[row][static_cast<int>(column)] += value;
+  std::vector<int> starts{0};
+  std::vector<int> columns;
+  Values values;
+  for (const auto& row : rows) {
+    for (const auto& [column, value] : row) {
+      columns.push_back(column);
+      values.push_back(value);
+    }
+    starts.push_back(static_cast<int>(columns.size()));
+  }
+  return [n, starts, columns, values](const double* x, double* sum) {
+    for (long i = 0; i < n; ++i) {
+      double row = sum[i];
+      for (int k = starts[i]; k < starts[i + 1]; ++k) row += values[k] * x[columns[k]];
+      sum[i] = row;
+    }
+  };
+}
+
+void Problem::set_entries(Entries a, const Context& context) {
+  add_product = product_by_rows(size(), a);
+  for (long i = 0; i < size(); ++i) a.push_back({i, i, 0});
+  a.insert(a.end(), couplings.begin(), couplings.end());
+  matrix = example::make_sparse(size(), std::move(a), context);
+}
+
 void Problem::set_band(Diagonals a, const Context& context) {
   matrix = example::make_band(size(), a.rbegin()->first, -a.begin()->first, context);
   for (const auto& [row, column, value] : nonzeros(a)) SM_ELEMENT_B(matrix, row, column) = value;

@@ -10,12 +10,10 @@
 namespace race {
 namespace {
 
-constexpr double kTolerance = 1e-13;
-
 /// What a kept file must begin with to be of this problem: its end time, y0, and y' there.
 Values signature(const Problem& problem) {
   Values values(problem.size());
-  problem.forcing(0, problem.y0.data(), values.data());
+  if (problem.forcing) problem.forcing(0, problem.y0.data(), values.data());
   problem.add_product(problem.y0.data(), values.data());
   values.insert(values.end(), problem.y0.begin(), problem.y0.end());
   values.push_back(problem.end);
@@ -71,7 +69,7 @@ Outputs find_reference(const Problem& problem, const std::string& cache, const C
   const std::string peer = problem.peers.substr(0, problem.peers.find(','));
   std::printf("  computing the reference with %s\n", peer.c_str());
   std::fflush(stdout);
-  const Run run = solve(problem, peer, kTolerance, outputs, HUGE_VAL, context);
+  const Run run = solve(problem, peer, problem.reference_tolerance, outputs, HUGE_VAL, context);
   if (!run.finished()) throw std::runtime_error("the reference run failed: " + run.note);
   if (!cache.empty()) write(path, problem, outputs);
   return outputs;

@@ -20,6 +20,14 @@ std::vector<std::string> read_items(std::istream&& in, char separator) {
   return items;
 }
 
+/// IDA shares the column of CVODE, and ERKStep that of ARKStep.
+std::string family_of(const std::string& solver) {
+  for (const char* family : kFamilies) {
+    if (solver.rfind(family, 0) == 0) return family;
+  }
+  return solver.rfind("ida", 0) == 0 ? "cvode" : "arkstep";
+}
+
 std::string share(double part, const Run& run) { return format("%.0f%%", 100 * part / run.seconds); }
 
 double time_to_goal(const Ladder* ladder) {
@@ -31,6 +39,8 @@ std::string time_cell(const Ladder* ladder) {
   const Run& run = ladder->result();
   if (run.end == Run::End::late) return format("over %.2g", run.seconds);
   if (!ladder->arrived()) return "fails";
+  if (family_of(run.solver) != run.solver.substr(0, family_of(run.solver).size()))
+    return format("%.3g (%s)", run.seconds, run.solver.c_str());
   const std::size_t digits =
       run.solver == "etdrk4" ? std::string::npos : run.solver.find_first_of("-0123456789");
   const std::string options =
@@ -109,7 +119,7 @@ void Table::write(const std::string& page, const std::string& marker) const {
 const Ladder* fastest(const std::vector<Ladder>& ladders, const std::string& family) {
   const Ladder* best = nullptr;
   for (const Ladder& ladder : ladders) {
-    if (ladder.solver().rfind(family, 0) == 0 && (!best || time_to_goal(&ladder) < time_to_goal(best)))
+    if (family_of(ladder.solver()) == family && (!best || time_to_goal(&ladder) < time_to_goal(best)))
       best = &ladder;
   }
   return best;

@@ -32,7 +32,7 @@ class Table {
 Table make_race_table();
 /// schurstep beside the fastest CVODE and the fastest ARKStep.
 void add_race(Table& table, const Problem& problem, const std::vector<Ladder>& ladders);
-/// The fastest of the ladders whose solver begins with `family`, or null if there is none.
+/// The fastest of the ladders whose solver is of `family`, or null if there is none.
 const Ladder* fastest(const std::vector<Ladder>& ladders, const std::string& family);
 
 /// Time against error.

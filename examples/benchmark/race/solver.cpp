@@ -21,7 +21,11 @@ class SchurStep : public Solver {
  public:
   SchurStep(TimedForcing& forcing, const example::Vector& y0, const example::Settings& settings,
             const Context& context)
-      : integrator_(TimedForcing::call, &forcing, forcing.problem.matrix, y0, settings, context) {}
+      : integrator_(forcing.problem.forcing ? TimedForcing::call : nullptr, &forcing, forcing.problem.matrix,
+                    y0, settings, context) {
+    if (forcing.problem.mass)
+      integrator_.check(SchurStepSetMassMatrix(integrator_.get(), forcing.problem.mass.get()));
+  }
 
   void evolve(double t, const example::Vector& y) override { integrator_.evolve(t, y); }
 
@@ -58,10 +62,14 @@ std::unique_ptr<Solver> make_solver(const Run& run, TimedForcing& forcing, const
 
 int TimedForcing::call(sunrealtype t, N_Vector y, N_Vector f, void* self) {
   TimedForcing& forcing = *static_cast<TimedForcing*>(self);
-  const double start = forcing.timer.seconds();
-  forcing.problem.forcing(t, N_VGetArrayPointer(y), N_VGetArrayPointer(f));
-  forcing.seconds += forcing.timer.seconds() - start;
-  return start > forcing.time_limit ? -1 : 0;
+  return forcing.time(forcing.problem.forcing, t, y, f);
+}
+
+int TimedForcing::time(const Field& field, double t, N_Vector y, N_Vector f) {
+  const double start = timer.seconds();
+  field ? field(t, N_VGetArrayPointer(y), N_VGetArrayPointer(f)) : N_VConst(0, f);
+  seconds += timer.seconds() - start;
+  return start > time_limit ? -1 : 0;
 }
 
 bool is_schurstep(const std::string& solver) { return solver.substr(0, solver.find('-')) == kOurName; }

@@ -15,6 +15,8 @@ struct TimedForcing {
 
   /// An ARKRhsFn whose user data is a TimedForcing.
   static int call(sunrealtype t, N_Vector y, N_Vector f, void* self);
+  /// The same for any form of F. An empty one is zero.
+  int time(const Field& field, double t, N_Vector y, N_Vector f);
 };
 
 struct Run {
