@@ -3,6 +3,7 @@
 
 #include <random>
 
+#include "form/grid/matching.hpp"
 #include "form/grid/trig_basis.hpp"
 #include "support/run.hpp"
 
@@ -97,6 +98,14 @@ inline Matrix operator*(const Matrix& outer, const Matrix& inner) {
     inner.for_each([&](Index i, Index j, double y) { entries.push_back({p * m + i, q * m + j, x * y}); });
   });
   return {outer.size() * m, entries};
+}
+
+inline Matrix squared(const Matrix& a) {
+  Entries entries;
+  a.for_each([&](Index i, Index k, double x) {
+    each_in_row(a, k, [&](Index j, double y) { entries.push_back({i, j, x * y}); });
+  });
+  return {a.size(), entries};
 }
 
 /// The Kronecker sum, with the fastest axis first.

@@ -43,6 +43,10 @@ Matrix wind(Index n) { return circulant(n, {1.3, -2, 0.7}); }
 Matrix heat(Index n) { return second_difference(n, kDirichlet, kDirichlet, 1.1); }
 Matrix three_rates() { return small({{1, 0, 0}, {0, 0.3, 0}, {0, 0, 0.02}}); }
 Matrix three_reactions() { return small({{-1, 0.2, 0.1}, {0.5, -0.3, -0.9}, {0, 0.8, -0.4}}); }
+Matrix ring(Index n) { return circulant(n, {1, -2, 1}); }
+Matrix slope(Index n) { return circulant(n, {-0.5, 0, 0.5}); }
+/// L - L^2 / 2
+Matrix fourth_order(const Matrix& l) { return l + identity(1, -0.5) * squared(l); }
 
 const std::vector<Case>& cases() {
   static const std::vector<Case> all{
@@ -135,6 +139,41 @@ const std::vector<Case>& cases() {
        [] { return species(three_reactions(), three_rates(), plane(), false); }},
       {"UnlikeSpeciesInWind", "3 species",
        [] { return species(three_reactions(), three_rates(), wind(13), true); }},
+      {"FourthOrderOnATorus", "GRID 16 x 9,",
+       [] {
+         return fourth_order(sum({ring(16), ring(9)}));
+       }},
+      {"FourthOrderOnALine", "GRID 23,",
+       [] { return fourth_order(second_difference(23, kGhost, kCellDirichlet)); }},
+      {"FourthOrderOnAPlane", "GRID 9 x 10,", [] { return fourth_order(plane()); }},
+      {"FourthOrderInABox", "GRID 6 x 5 x 7,",
+       [] {
+         return fourth_order(sum({heat(6), ring(5), second_difference(7, kGhost, kNeumann)}));
+       }},
+      {"NinePoints", "GRID 9 x 10,",
+       [] {
+         return sum({heat(9), heat(10)}) + heat(10) * identity(1, 0.15) * heat(9);
+       }},
+      {"MixedDerivativeInWind", "GRID 10 x 9,",
+       [] {
+         return sum({wind(10), ring(9)}) + slope(9) * slope(10);
+       }},
+      {"DriftAlongAChannel", "GRID 7 x 12,",
+       [] {
+         return fourth_order(sum({heat(7), ring(12)})) + wind(12) * heat(7);
+       }},
+      {"PlateAsASystem", "GRID 16 x 7, 2 species",
+       [] {
+         const Matrix l = sum({heat(16), heat(7)});
+         return species(small({{0, 1}, {0, 0}}), small({{0, 0}, {-1, 0}}), squared(l), false) +
+                small({{0, 0}, {0, 0.1}}) * l;
+       }},
+      {"ShallowWater", "GRID 6 x 7, 3 species",
+       [] {
+         return identity(7) * slope(6) * small({{0, 1, 0}, {1, 0, 0}, {0, 0, 0}}) +
+                slope(7) * identity(6) * small({{0, 0, 1}, {0, 0, 0}, {1, 0, 0}}) +
+                sum({ring(6), ring(7)}) * three_rates();
+       }},
       {"ZeroRows", "GRID 19, n = 21", [] { return with_boundary_rows(heat(21), {21}, 0); }},
       {"ZeroRowsOfAPlane", "GRID 10 x 9, n = 132",
        [] {
@@ -219,6 +258,10 @@ TEST(Grid, KnowsAllSixteenPairsOfEnds) {
         ASSERT_TRUE(plan);
         EXPECT_THAT(plan->reasons, HasSubstr("three-point stencil"));
         EXPECT_LT(step_error(*plan, a), 1e-14) << plan->reasons;
+        const Matrix fourth = fourth_order(a);
+        plan = plan_for(fourth);
+        ASSERT_TRUE(plan);
+        EXPECT_LT(step_error(*plan, fourth), 1e-14) << plan->reasons;
       }
     }
   }
@@ -304,6 +347,8 @@ TEST(Grid, DeclinesWhatItCannotDoExactly) {
   EXPECT_FALSE(plan_for(sum({upwind, heat(60)}))) << "60 clusters of order 60";
   EXPECT_FALSE(plan_for(uneven(50, 1)));
   EXPECT_FALSE(plan_for(identity(50)));
+  EXPECT_FALSE(plan_for(sum({heat(9), heat(10)}) + advection(10, 0.3) * advection(9, 0.3)))
+      << "odd between mirrors";
   EXPECT_FALSE(plan_for(identity(11) * heat(11))) << "independent lines";
   // The middle eigenvalue of the interior is the boundary's rate.
   EXPECT_FALSE(plan_for(with_boundary_rows(second_difference(19, kDirichlet, kDirichlet), {19}, -2)));

@@ -18,8 +18,8 @@ struct Jump {
 
 /// The master equation of two species, with under nx and ny molecules, from Poisson's distributions with
 /// these means. A reaction that would leave those states does not happen.
-Problem master_equation(long nx, long ny, const std::vector<Jump>& reactions, double mean_x,
-                        double mean_y, const Context& context) {
+Problem master_equation(long nx, long ny, const std::vector<Jump>& reactions, double mean_x, double mean_y,
+                        const Context& context) {
   const long n = nx * ny;
   const auto poisson = [](double mean, double k) {
     return std::exp(k * std::log(mean) - mean - std::lgamma(k + 1));

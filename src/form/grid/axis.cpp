@@ -9,7 +9,6 @@ namespace {
 constexpr Index kShortestStencil = 5;
 /// An axis up to this long is affordable even as one cluster.
 constexpr Index kShortAxis = 16;
-constexpr Wide kPi = 3.141592653589793238462643383279502884L;
 
 /// Each row is the one before it, moved one place round.
 bool is_circulant(const Matrix& t, double corner, Match& match) {
@@ -116,7 +115,7 @@ double condition_of(const std::vector<double>& scales) {
 
 /// The stencil (c, d, c) ends in (d, c) before an odd mirror a cell away, in (d +- c, c) before a mirror half
 /// a cell away, and in (d, 2 c) on an even mirror, which scaling has turned into (d, sqrt(2) c).
-struct Stencil {
+struct ThreePoints {
   Wide coupling;
   Wide centre;
 
@@ -134,14 +133,9 @@ struct Stencil {
   }
 };
 
-const char* name_of(End end) {
-  if (end.odd) return end.gap == 2 ? "Dirichlet" : "cell-centred Dirichlet";
-  return end.gap == 1 ? "cell-centred Neumann" : "ghost-point Neumann";
-}
-
 std::optional<Axis> stencil_axis(const Matrix& t, double corner, Symmetrised form) {
   const Index n = t.size();
-  const Stencil stencil{form.couplings[n / 2], t(n / 2, n / 2)};
+  const ThreePoints stencil{form.couplings[n / 2], t(n / 2, n / 2)};
   const End first = stencil.end_like(t(0, 0), form.couplings.front());
   const End last = stencil.end_like(t(n - 1, n - 1), form.couplings.back());
   const End middle{true, 2};

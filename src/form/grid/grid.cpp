@@ -5,9 +5,6 @@
 namespace schurstep::grid {
 namespace {
 
-/// Any small matrix is some sum of products; there is nothing to gain from seeing that.
-constexpr Index kFewestPoints = 5;
-
 /// One axis with no closed form is just a matrix, unless several species share it. An axis with no couplings
 /// is a set of independent problems, which must not share the rounding of a transform.
 std::optional<Grid> find_axes_of(const Matrix& a, bool shared, double limit) {
@@ -26,7 +23,7 @@ std::optional<Grid> find_axes_of(const Matrix& a, bool shared, double limit) {
 
 /// Species are tried first, even those that could pass for an axis: their sizes may be decades apart, so
 /// they are transformed one at a time.
-std::optional<Grid> find_interior(const Matrix& a, double limit) {
+std::optional<Grid> find_sum(const Matrix& a, double limit) {
   for (Index count = std::min(kMostSpecies, a.size() / kFewestPoints); count > 1; --count) {
     for (const bool interleaved : {true, false}) {
       std::optional<Species> species = find_species(a, count, interleaved);
@@ -38,6 +35,20 @@ std::optional<Grid> find_interior(const Matrix& a, double limit) {
     }
   }
   return find_axes_of(a, false, limit);
+}
+
+/// A Kronecker sum is quicker to set up, unless it leaves an axis to decompose.
+std::optional<Grid> find_interior(const Matrix& a, double limit) {
+  std::optional<Grid> grid = find_sum(a, limit);
+  const auto is_closed = [](const Axis& axis) { return axis.trig.has_value(); };
+  if (grid && std::all_of(grid->axes.begin(), grid->axes.end(), is_closed)) return grid;
+  std::optional<Stencil> stencil = find_stencil(a);
+  if (!stencil) return grid;
+  grid.emplace();
+  grid->axes = std::move(stencil->axes);
+  grid->deviation = stencil->deviation;
+  grid->stencil = std::move(stencil);
+  return grid;
 }
 
 }  // namespace

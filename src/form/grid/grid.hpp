@@ -4,6 +4,7 @@
 #include "form/grid/axis.hpp"
 #include "form/grid/boundary.hpp"
 #include "form/grid/species.hpp"
+#include "form/grid/stencil.hpp"
 
 namespace schurstep::grid {
 
@@ -11,12 +12,15 @@ namespace schurstep::grid {
 struct Grid {
   std::optional<Boundary> boundary;
   std::optional<Species> species;
-  std::vector<Axis> axes;  ///< by rising stride
-  double deviation = 0;    ///< the infinity norm of the matrix less this structure
+  std::optional<Stencil> stencil;  ///< in place of `species`, and of the eigenvalues of the axes
+  std::vector<Axis> axes;          ///< by rising stride
+  double deviation = 0;            ///< the infinity norm of the matrix less this structure
 
   Index points() const;
+  Index species_count() const { return stencil ? stencil->species : species ? species->count() : 1; }
+  bool interleaved() const { return stencil ? stencil->interleaved : species && species->interleaved; }
   /// The unknowns apart from the boundary.
-  Index interior_size() const { return points() * (species ? species->count() : 1); }
+  Index interior_size() const { return points() * species_count(); }
   /// The multiple of the identity that the axes leave between them.
   double shift() const;
   /// Of the scalings that make the axes symmetric.

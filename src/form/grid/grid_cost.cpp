@@ -11,8 +11,9 @@ double dense_cost(const Axis& axis) {
 
 /// The order of the clusters that the species make of each grid mode; 1 if they come apart.
 double cluster_order(const Grid& grid, bool pairs) {
-  if (!grid.species || grid.species->alike() || (grid.species->count() == 2 && !pairs)) return 1;
-  return static_cast<double>(grid.species->count() * (pairs ? 2 : 1));
+  const Index count = grid.species_count();
+  if (count == 1 || (grid.species && grid.species->alike()) || (count == 2 && !pairs)) return 1;
+  return static_cast<double>(count * (pairs ? 2 : 1));
 }
 
 }  // namespace
@@ -42,9 +43,9 @@ Costs costs_of(const Grid& grid, const StepWork& work) {
     pairs = pairs || !axis.modes.pairs.empty();
     stride *= axis.size();
   }
-  transform *= grid.species ? static_cast<double>(grid.species->count()) : 1;
+  transform *= static_cast<double>(grid.species_count());
   transform += costs::grid_pass(n) * (static_cast<double>(grid.axes.size()) + (grid.boundary ? 2 : 0));
-  if (grid.species || (pairs && !alone)) transform += costs::mixing_pass(n);
+  if (grid.species_count() > 1 || (pairs && !alone)) transform += costs::mixing_pass(n);
   total.step += work.transforms() * transform;
   if (const double order = cluster_order(grid, pairs); order > 1) {
     total.step += costs::clusters_step(n, order, work);

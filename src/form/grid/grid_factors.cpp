@@ -77,14 +77,23 @@ class Builder {
   Isa isa_;
 };
 
+std::vector<Modes> symbols_at(const Stencil& stencil, const Places& places) {
+  std::vector<Modes> all;
+  for (const std::vector<Complex>& symbol : stencil.symbols) {
+    Modes& modes = all.emplace_back();
+    for (const Index at : places.reals) modes.reals.push_back(symbol[at].real());
+    for (const Index at : places.pairs) modes.pairs.push_back(symbol[at]);
+  }
+  return all;
+}
+
 }  // namespace
 
 std::optional<GridFactors> factorise(const Grid& grid, const PlanRequest& request, Isa isa) {
   const std::optional<Species>& species = grid.species;
   Builder builder(request, isa);
   Changes changes;
-  if (species && species->interleaved)
-    changes.push_back(make_deinterleave(species->count(), grid.points(), isa));
+  if (grid.interleaved()) changes.push_back(make_deinterleave(grid.species_count(), grid.points(), isa));
   std::vector<Sweep> sweeps;
   Index size = 1;
   for (const Axis& axis : grid.axes) {
@@ -113,8 +122,14 @@ std::optional<GridFactors> factorise(const Grid& grid, const PlanRequest& reques
     modes = std::move(spectrum.modes);
     if (spectrum.change) changes.push_back(std::move(spectrum.change));
   };
-  take(sum_modes(builder.modes, grid.shift()));
-  if (by_panels) modes.reals = in_panel_order(modes.reals, last_points, last_stride, isa);
+  Places places;
+  take(sum_modes(builder.modes, grid.shift(), grid.stencil ? &places : nullptr));
+  std::vector<Modes> symbols = grid.stencil ? symbols_at(*grid.stencil, places) : std::vector<Modes>();
+  for (Modes& each : grid.stencil ? Span<Modes>(symbols) : Span<Modes>(&modes, 1)) {
+    if (by_panels) each.reals = in_panel_order(each.reals, last_points, last_stride, isa);
+  }
+  if (symbols.size() == 1) modes = std::move(symbols[0]);
+  if (symbols.size() > 1) take(coupled_modes(grid.species_count(), symbols, builder.bound()));
   if (species && !one_more_axis) take(species_modes(*species, modes, builder.bound()));
   const double growth = growth_rate(modes, request.horizon);
   Factorization whole{make_chain(std::move(changes), grid.interior_size()), std::move(modes)};

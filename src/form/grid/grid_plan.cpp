@@ -24,7 +24,7 @@ double lifetime(const Grid& grid, double growth) {
 /// How far the modes are from those of A, apart from the axes that are decomposed. A fast oscillation lives
 /// on with the rounding of its frequency.
 double rate_error(const Grid& grid) {
-  double rounded = std::abs(grid.shift());
+  double rounded = grid.stencil ? grid.stencil->frequency : std::abs(grid.shift());
   for (const Axis& axis : grid.axes) {
     double frequency = 0;
     for (const Complex& pair : axis.modes.pairs) frequency = std::max(frequency, std::abs(pair.imag()));
@@ -40,10 +40,17 @@ double rate_error(const Grid& grid) {
   return grid.deviation + kEpsilon * rounded;
 }
 
-/// What can be said before anything is decomposed.
-double expected_error(const Grid& grid, double horizon) {
-  double growth = grid.species ? kInfinity : std::copysign(1, horizon) * grid.shift();
+/// The growth_rate(), as far as it is known before anything is decomposed.
+double expected_growth(const Grid& grid, double horizon) {
+  if (grid.species_count() > 1) return kInfinity;
+  if (grid.stencil) return growth_rate({{}, grid.stencil->symbols[0], {}}, horizon);
+  double growth = std::copysign(1, horizon) * grid.shift();
   for (const Axis& axis : grid.axes) growth += axis.rest ? kInfinity : growth_rate(axis.modes, horizon);
+  return growth;
+}
+
+double expected_error(const Grid& grid, double horizon) {
+  const double growth = expected_growth(grid, horizon);
   return kRoundTrip * grid.condition() +
          rate_error(grid) * std::min(std::abs(horizon), lifetime(grid, growth));
 }
@@ -72,7 +79,7 @@ double probe(const Matrix& a, const Factorization& factors) {
 std::string title(const Grid& grid, Index n) {
   std::string shape;
   for (const Axis& axis : grid.axes) shape += format("%s%td", shape.empty() ? "" : " x ", axis.size());
-  if (grid.species) shape += format(", %td species", grid.species->count());
+  if (grid.species_count() > 1) shape += format(", %td species", grid.species_count());
   return format("GRID %s, n = %td", shape.c_str(), n);
 }
 
@@ -82,10 +89,13 @@ std::string describe(const Grid& grid) {
     text += format("%td rows hold only a diagonal entry; they are boundary values, and kept exact.\n",
                    length(grid.boundary->points));
   }
-  if (grid.species) {
+  if (grid.species_count() > 1) {
     text += format("The species, %s, share one grid and are coupled by constant matrices.\n",
-                   grid.species->interleaved ? "interleaved" : "in blocks");
+                   grid.interleaved() ? "interleaved" : "in blocks");
   }
+  if (grid.stencil)
+    text +=
+        format("A constant stencil of %td terms, whose symbol gives the eigenvalues.\n", grid.stencil->terms);
   for (const Axis& axis : grid.axes) {
     const bool fourier = prefers_fourier(axis, grid.axes.size() == 1);
     text += format("An axis of %td points: %s; by %s.\n", axis.size(), axis.kind.c_str(),

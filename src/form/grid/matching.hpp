@@ -10,6 +10,7 @@ namespace schurstep::grid {
 
 /// Holds sums of entries, in which a slow rate is what is left when the large terms cancel.
 using Wide = long double;
+inline constexpr Wide kPi = 3.141592653589793238462643383279502884L;
 
 /// Tells whether entries agree up to the rounding of their assembly, and adds up what they differ by.
 class Match {

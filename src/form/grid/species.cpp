@@ -199,4 +199,30 @@ Spectrum species_modes(const Species& species, const Modes& grid, double growth_
   return std::move(list).finish();
 }
 
+Spectrum coupled_modes(Index count, const std::vector<Modes>& symbols, double growth_bound) {
+  const Index reals = length(symbols[0].reals);
+  const Index pairs = length(symbols[0].pairs);
+  ModeList list;
+  DenseMatrix m(count, count);
+  std::vector<Index> at(count);
+  for (Index k = 0; k < reals; ++k) {
+    for (Index s = 0; s < count; ++s) at[s] = s * symbols[0].size() + k;
+    for (Index e = 0; e < count * count; ++e) m.data()[e] = symbols[e].reals[k];
+    add_block(list, m, at, growth_bound);
+  }
+  m = DenseMatrix(2 * count, 2 * count);
+  at.resize(2 * count);
+  for (Index k = 0; k < pairs; ++k) {
+    for (Index j = 0; j < 2 * count; ++j) at[j] = j / 2 * symbols[0].size() + reals + j % 2 * pairs + k;
+    for (Index e = 0; e < count * count; ++e) {
+      const Index i = 2 * (e % count);
+      const Index j = 2 * (e / count);
+      m(i, j) = m(i + 1, j + 1) = symbols[e].pairs[k].real();
+      m(i, j + 1) = -(m(i + 1, j) = symbols[e].pairs[k].imag());
+    }
+    add_block(list, m, at, growth_bound);
+  }
+  return std::move(list).finish();
+}
+
 }  // namespace schurstep::grid

@@ -34,6 +34,7 @@ class Products {
   }
 
   ModeList list;
+  Places places;
 
  private:
   struct Factor {
@@ -61,6 +62,7 @@ class Products {
     };
     if (factors_.empty()) {
       list.add(sum);
+      places.reals.push_back(origin);
       list.link(ModeList::real, origin, 1, 1);
     } else if (std::all_of(factors_.begin(), factors_.end(), is_pair)) {
       for (int signs = 0; signs < 1 << factors_.size(); signs += 2) emit_pair(origin, sum, signs);
@@ -77,6 +79,8 @@ class Products {
     for (int a = 0; a < count; ++a)
       eigenvalue += Complex(factors_[a].block->b(0, 0), sign(a) * factors_[a].block->b(1, 0));
     list.add(eigenvalue);
+    Index& place = places.pairs.emplace_back(origin);
+    for (int a = 0; a < count; ++a) place += factors_[a].block->at[signs >> a & 1] * factors_[a].stride;
     for (int parts = 0; parts < 1 << count; ++parts) {
       Index coordinate = origin;
       Complex weight = 1;
@@ -122,9 +126,15 @@ bool all_real(const std::vector<Modes>& axes) {
                      [](const Modes& axis) { return length(axis.reals) == axis.size(); });
 }
 
-Spectrum sum_modes(const std::vector<Modes>& axes, double shift) {
-  if (all_real(axes)) return {{real_sums(axes, shift), {}, {}}, nullptr};
-  return std::move(Products(axes, shift).list).finish();
+Spectrum sum_modes(const std::vector<Modes>& axes, double shift, Places* places) {
+  if (all_real(axes)) {
+    std::vector<double> sums = real_sums(axes, shift);
+    for (Index k = 0; places && k < length(sums); ++k) places->reals.push_back(k);
+    return {{std::move(sums), {}, {}}, nullptr};
+  }
+  Products products(axes, shift);
+  if (places) *places = std::move(products.places);
+  return std::move(products.list).finish();
 }
 
 }  // namespace schurstep::grid

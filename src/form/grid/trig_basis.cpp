@@ -15,6 +15,11 @@ Index quarters_of(End first, End last, Index k) { return 2 * k + (first.odd ? 1 
 
 }  // namespace
 
+const char* name_of(End end) {
+  if (end.odd) return end.gap == 2 ? "Dirichlet" : "cell-centred Dirichlet";
+  return end.gap == 1 ? "cell-centred Neumann" : "ghost-point Neumann";
+}
+
 DenseMatrix TrigBasis::matrix() const {
   std::vector<Complex> circle(2 * period);
   for (Index p = 0; p < 2 * period; ++p) circle[p] = half_turns(p, period);

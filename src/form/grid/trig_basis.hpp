@@ -11,6 +11,8 @@ struct End {
   int gap;  ///< from the last point to the mirror, in half cells: 0, 1 or 2
 };
 
+const char* name_of(End end);
+
 /// Entry (j, k) of the basis is weights[j] Re(amplitudes[k] exp(i pi slots[j] frequencies[k] / period)).
 /// The frequencies are all even or all odd, so one Fourier transform of length `period` yields them all.
 struct TrigBasis {
