@@ -47,6 +47,13 @@ set(schurstep_runtime_libraries ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
 list(REMOVE_ITEM schurstep_runtime_libraries ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})
 set(schurstep_definitions "")
 
+# The entry points for CVODE programs need its headers alone.
+set(SCHURSTEP_WITH_CVODE OFF)
+if(TARGET SUNDIALS::cvode)
+  set(SCHURSTEP_WITH_CVODE ON)
+  list(APPEND schurstep_definitions SCHURSTEP_WITH_CVODE=1)
+endif()
+
 # Declares the option SCHURSTEP_WITH_<NAME> (AUTO, ON or OFF), and shadows it with whether `package` is used.
 macro(schurstep_optional name package purpose)
   set(SCHURSTEP_WITH_${name} AUTO CACHE STRING "Use ${package} for ${purpose}: AUTO (when found), ON or OFF")

@@ -17,7 +17,7 @@ configure_package_config_file(cmake/schurstep-config.cmake.in ${generated}/schur
 write_basic_package_version_file(${generated}/schurstep-config-version.cmake COMPATIBILITY SameMajorVersion)
 schurstep_write_pkg_config(${generated}/schurstep.pc)
 
-install(TARGETS schurstep schurstep_arkstep_compat EXPORT schurstep-targets)
+install(TARGETS schurstep ${schurstep_front_ends} EXPORT schurstep-targets)
 install(EXPORT schurstep-targets NAMESPACE schurstep:: DESTINATION ${package_folder})
 install(DIRECTORY include/schurstep TYPE INCLUDE)
 install(FILES ${generated}/schurstep-config.cmake ${generated}/schurstep-config-version.cmake

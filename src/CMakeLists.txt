@@ -1,5 +1,9 @@
 # The objects, with the internal headers on their include path. The tests link these.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/api/preload/[^/]*$")
+if(NOT SCHURSTEP_WITH_CVODE)
+  list(FILTER sources EXCLUDE REGEX "/api/cvode/[^/]*$")
+endif()
 option(SCHURSTEP_MERGE_SOURCES "Compile the library in a few large units, for a fast build from nothing" OFF)
 add_library(schurstep_objects OBJECT ${sources})
 # A plain unity build would make the private names of the sources clash. Precompiled standard headers save less
@@ -45,10 +49,33 @@ if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   set_target_properties(schurstep PROPERTIES LINK_DEPENDS ${exports})
 endif()
 
-# Linking this runs a program's ARKStep and ERKStep calls on schurstep.
-add_library(schurstep_arkstep_compat INTERFACE)
-add_library(schurstep::arkstep_compat ALIAS schurstep_arkstep_compat)
-set_target_properties(schurstep_arkstep_compat PROPERTIES EXPORT_NAME arkstep_compat)
-target_link_libraries(schurstep_arkstep_compat INTERFACE schurstep)
-target_compile_options(schurstep_arkstep_compat
-                       INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:SHELL:-include schurstep/arkstep_compat.h>")
+# Linking one of these runs a program's ARKStep and ERKStep calls on schurstep, or its CVODE calls.
+set(front_ends arkstep_compat)
+if(SCHURSTEP_WITH_CVODE)
+  list(APPEND front_ends cvode_compat)
+endif()
+foreach(name IN LISTS front_ends)
+  add_library(schurstep_${name} INTERFACE)
+  target_link_libraries(schurstep_${name} INTERFACE schurstep)
+  target_compile_options(schurstep_${name} INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:SHELL:-include schurstep/${name}.h>")
+endforeach()
+
+# Preloading this does the same for a program that is already built.
+if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  list(APPEND front_ends preload)
+  add_library(schurstep_preload SHARED api/preload/preload.cpp)
+  set_target_properties(schurstep_preload PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON
+                        INSTALL_RPATH "$ORIGIN" INSTALL_RPATH_USE_LINK_PATH ON)
+  target_include_directories(schurstep_preload PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(schurstep_preload PRIVATE ${schurstep_definitions})
+  # It must bring SUNDIALS along, though it defines all that it names of it.
+  target_link_options(schurstep_preload PRIVATE LINKER:--no-as-needed)
+  target_link_libraries(schurstep_preload PRIVATE schurstep ${CMAKE_DL_LIBS} $<TARGET_NAME_IF_EXISTS:SUNDIALS::cvode>)
+endif()
+
+foreach(name IN LISTS front_ends)
+  add_library(schurstep::${name} ALIAS schurstep_${name})
+  set_target_properties(schurstep_${name} PROPERTIES EXPORT_NAME ${name})
+endforeach()
+list(TRANSFORM front_ends PREPEND schurstep_)
+set(schurstep_front_ends ${front_ends} PARENT_SCOPE)

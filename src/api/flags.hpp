@@ -35,7 +35,10 @@ inline int arkode_flag(Failure code) {
       return ARK_MASSSETUP_FAIL;
     case Failure::mass_product:
       return ARK_MASSMULT_FAIL;
+    case Failure::mass_solve:
+      return ARK_MASSSOLVE_FAIL;
     case Failure::rhs:
+    case Failure::rhs_at_start:
       return ARK_RHSFUNC_FAIL;
     case Failure::rhs_repeated:
       return ARK_REPTD_RHSFUNC_ERR;

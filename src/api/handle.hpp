@@ -5,6 +5,7 @@
 
 #include <array>
 
+#include "api/flags.hpp"
 #include "core/error.hpp"
 #include "driver/integrator.hpp"
 #include "linalg/collective.hpp"
@@ -23,6 +24,7 @@ class Messenger {
   void warn(const char* function, const char* text) const noexcept;
   const char* last() const { return text_.data(); }
 
+  int (*flag_of)(Failure code) = arkode_flag;
   SchurStepErrHandlerFn handler = nullptr;
   void* handler_data = nullptr;
   FILE* file = stderr;
@@ -37,17 +39,19 @@ struct SchurStepMem_ {
   SchurStepMem_(const schurstep::Equation& equation, double t0, schurstep::Vector y0, SUNContext owner)
       : integrator(equation, t0, std::move(y0)), context(owner) {}
 
-  const void* self = this;  ///< first, to tell this handle from one of ARKODE's; see is_ours()
+  const void* self = this;  ///< first, to tell this handle from one of SUNDIALS'; see is_ours()
   schurstep::Integrator integrator;
   SUNContext context;
   schurstep::Messenger messenger;
-  std::shared_ptr<schurstep::Ported> ported;  ///< null until an ARKStep call needs it
+  std::shared_ptr<schurstep::Ported> ported;  ///< null until an ARKStep or CVODE call needs it
 };
 
 namespace schurstep {
 
 /// SchurStepEvolve without the wall. If it throws with a usable yout, that and tret hold the last good state.
 int evolve(Integrator& integrator, double tout, N_Vector yout, double* tret, int task);
+
+void print_plan(Integrator& integrator, const Plan& plan, FILE* out);
 
 /// Reports a NULL handle, and returns ARK_MEM_NULL.
 int refuse_null_handle(const char* function) noexcept;

@@ -1,7 +1,6 @@
 // Messages and flag names.
 #include <cstring>
 
-#include "api/flags.hpp"
 #include "api/handle.hpp"
 
 namespace schurstep {
@@ -33,7 +32,7 @@ int Messenger::report_exception(const char* function, const double* t) noexcept 
   try {
     throw;
   } catch (const Error& error) {
-    return report(arkode_flag(error.code()), function, t, error.what());
+    return report(flag_of(error.code()), function, t, error.what());
   } catch (const std::bad_alloc&) {
     return report(ARK_MEM_FAIL, function, t, "out of memory");
   } catch (const std::length_error&) {

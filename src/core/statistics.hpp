@@ -17,6 +17,8 @@ struct Statistics {
   long error_failures = 0;
   long retries = 0;
   long constraint_failures = 0;
+  long projections = 0;
+  long projection_failures = 0;
   long factorizations = 0;
   double setup_seconds = 0;
   double first_step = 0;

@@ -70,6 +70,7 @@ Arrival Integrator::advance(double tout, bool one_step) {
     }
     control.step(target(tout));
     started_ = true;
+    if (after_step) after_step();
   }
 }
 

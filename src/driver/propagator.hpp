@@ -23,6 +23,8 @@ class Propagator {
   void accept(double h);
   /// Of the last attempt.
   int estimate_order() const;
+  /// The order of the last attempt, or 0 if there has been none.
+  int order() const { return stepper_ ? estimate_order() + 1 : 0; }
   /// The plan. Before the first step, it is made for a run to the stop time or of unit length.
   const Plan& ensure_plan();
   void discard_plans();

@@ -4,6 +4,7 @@
 #include "driver/audit.hpp"
 #include "driver/constraints.hpp"
 #include "driver/invariants.hpp"
+#include "driver/projection.hpp"
 #include "driver/settings.hpp"
 #include "driver/step_rules.hpp"
 #include "driver/tolerances.hpp"
@@ -19,6 +20,8 @@ struct Run {
   Settings settings;
   Tolerances tolerances;
   std::optional<Constraints> constraints;
+  ProjectionOptions projection;
+  std::function<void()> after_step;  ///< may be empty
   Controller controller;
   StepRules rules;
   Statistics statistics;

@@ -103,6 +103,10 @@ StepControl::Verdict StepControl::attempt(const Interval& step, Failures& failur
     edited = run_.constraints->clip(work_.y_new, trajectory_.weights(), 0.01 * sizes.share_of_run(step));
     if (!edited) return {false, factor_after_violation(step.h, failures)};
   }
+  if (run_.projection.is_due(run_.statistics.steps)) {
+    if (!project(step, failures)) return {false, run_.projection.retry_factor};
+    edited = true;
+  }
   if (run_.settings.postprocess) postprocess(step.t_end);
   // The last correction of an invariant does not belong to this step.
   run_.invariants.forget_step();
@@ -171,6 +175,34 @@ void StepControl::audit_output(double t, const Vector& y) {
           : LinearRun{method, *doubt->start, f, t - doubt->since, std::min(doubt->steps, kMostSteps)};
   run_.audit.settle(propagator_.plan(), measure_rounding(propagator_.request_for(t), linear, run_.tolerances,
                                                          y, trajectory_.weights()));
+}
+
+/// Returns false if the function asks for a shorter step. The step has passed its test with the whole error,
+/// of which the projected one is a part.
+bool StepControl::project(const Interval& step, Failures& failures) {
+  const ProjectionOptions& options = run_.projection;
+  const Stages::Visit visit(run_.system.stages, step.t_end, work_.y_new);
+  Vector& correction = work_.scratch[0];
+  correction.fill(0);
+  ++run_.statistics.projections;
+  User& user = run_.system.user;
+  const int status = user.call("the projection function", [&](void* data) {
+    return options.function(step.t_end, work_.y_new.handle(), correction.handle(), options.tolerance,
+                            options.projects_error ? work_.error.handle() : nullptr, data);
+  });
+  Outcome outcome = agree(forcing_outcome(status), correction);
+  if (outcome == Outcome::done && !all_finite(correction, work_.scratch[1])) outcome = Outcome::forcing_retry;
+  if (outcome == Outcome::done) {
+    work_.y_new.assign_sum(1, work_.y_new, 1, correction);
+    return true;
+  }
+  ++run_.statistics.projection_failures;
+  if (is_fatal(outcome))
+    throw Error(Failure::projection,
+                status < 0 ? user.fault : "the projection function failed on another rank");
+  if (++failures.projection < options.max_failures && sizes.can_retry(step.h)) return false;
+  throw Error(Failure::projection_repeated,
+              format("the projection function kept failing, even with h = %g", step.h));
 }
 
 void StepControl::postprocess(double t) {
@@ -267,7 +299,8 @@ void StepControl::load_state(double target) {
   run_.system.throw_if_fatal(outcome);
   if (outcome != Outcome::done) {
     const Error failure = describe_failure(outcome, false);
-    throw Error(trajectory_.fresh() ? Failure::rhs : failure.code(),
+    const Failure first = outcome == Outcome::forcing_retry ? Failure::rhs_at_start : Failure::rhs;
+    throw Error(trajectory_.fresh() ? first : failure.code(),
                 format("%s at the start of the step, where no shorter step can help", failure.what()));
   }
   forcing_known_ = true;

@@ -49,10 +49,11 @@ class StepControl {
     int error = 0;
     int retry = 0;
     int constraint = 0;
+    int projection = 0;
     bool decayed =
         false;  ///< an attempt was cut for its decay or its rounding, which say nothing against A or F
 
-    int total() const { return error + retry + constraint; }
+    int total() const { return error + retry + constraint + projection; }
   };
   struct Verdict {
     bool accepted;
@@ -71,6 +72,7 @@ class StepControl {
   Verdict attempt(const Interval& step, Failures& failures);
   bool outruns_weights(double h);
   bool needs_entrywise_plan();
+  bool project(const Interval& step, Failures& failures);
   void postprocess(double t);
   double factor_after(Outcome outcome, double h, Failures& failures);
   double factor_after(double error, double h, Failures& failures);

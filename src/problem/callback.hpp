@@ -4,6 +4,7 @@
 #include <sundials/sundials_matrix.h>
 
 #include <exception>
+#include <functional>
 #include <string>
 #include <utility>
 
@@ -24,9 +25,10 @@ using JacobianFn = int (*)(double t, N_Vector y, N_Vector f, SUNMatrix out, void
 using JacobianSetupFn = int (*)(double t, N_Vector y, N_Vector f, void* data);
 using JacobianTimesFn = int (*)(N_Vector v, N_Vector out, double t, N_Vector y, N_Vector f, void* data,
                                 N_Vector);
-using LinearSystemFn = int (*)(double t, N_Vector y, N_Vector f, SUNMatrix out, SUNMatrix mass,
-                               sunbooleantype reuse, sunbooleantype* current, double gamma, void* data,
-                               N_Vector, N_Vector, N_Vector);
+/// An object, since CVODE's function has no mass matrix.
+using LinearSystemFn =
+    std::function<int(double t, N_Vector y, N_Vector f, SUNMatrix out, SUNMatrix mass, sunbooleantype reuse,
+                      sunbooleantype* current, double gamma, void* data, N_Vector, N_Vector, N_Vector)>;
 using MassFn = int (*)(double t, SUNMatrix out, void* data, N_Vector, N_Vector, N_Vector);
 using MassSetupFn = int (*)(double t, void* data);
 using MassTimesFn = int (*)(N_Vector v, N_Vector out, double t, void* data);

@@ -1,25 +1,18 @@
-// The calls that arkstep_calls.h marks ADAPTED. Each bears the name of the call, with an overload for each
-// prefix whose arguments differ, and throws on failure.
+// The calls that arkstep_calls.h marks ADAPTED, but for those that CVODE has too. Each bears the name of the
+// call, with an overload for each prefix whose arguments differ, and throws on failure.
 #pragma once
 
 #include <arkode/arkode.h>
 #include <arkode/arkode_butcher_dirk.h>
 #include <arkode/arkode_butcher_erk.h>
 
-#include "api/arkode/ported.hpp"
+#include "api/ported/calls.hpp"
 
 namespace schurstep::compat {
 
-/// The ARKLS flag for an ARK flag.
-int solver_flag(int flag);
-/// Unless `honoured`, throws `message`, as Evolve will until a request on the same topic is honoured.
-void record_request(SchurStepMem mem, const char* topic, bool honoured, const std::string& message);
-
 // NOLINTBEGIN(readability-identifier-naming)
-int Evolve(SchurStepMem mem, double tout, N_Vector yout, double* tret, int task);
 int ReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0);
 int ReInit(SchurStepMem mem, ARKRhsFn f, double t0, N_Vector y0);
-int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian);
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent);
 int SetOrder(SchurStepMem mem, int order);
 int SetTable(SchurStepMem mem, ARKodeButcherTable table);
@@ -45,27 +38,16 @@ void SetStabilityFn(SchurStepMem mem, ARKExpStabFn function, void* data);
 void SetCFLFraction(SchurStepMem mem, double fraction);
 void SetSafetyFactor(SchurStepMem mem, double safety);
 void SetErrorBias(SchurStepMem mem, double bias);
-void SetMaxGrowth(SchurStepMem mem, double growth);
-void SetMaxFirstGrowth(SchurStepMem mem, double growth);
-void SetMinReduction(SchurStepMem mem, double reduction);
-void SetFixedStepBounds(SchurStepMem mem, double lower, double upper);
-void SetMaxConvFails(SchurStepMem mem, int failures);
 
 void GetCurrentMassMatrix(SchurStepMem mem, SUNMatrix* mass);
-void GetCurrentState(SchurStepMem mem, N_Vector* state);
 void GetNumAccSteps(SchurStepMem mem, long* steps);
 void GetNumExpSteps(SchurStepMem mem, long* steps);
-void GetNumLinSolvSetups(SchurStepMem mem, long* setups);
 void GetNumRhsEvals(SchurStepMem mem, long* fe_evals, long* fi_evals);
-void GetNumRhsEvals(SchurStepMem mem, long* evals);
 int GetResWeights(SchurStepMem mem, N_Vector weights);
-void GetStepStats(SchurStepMem mem, long* steps, double* first, double* last, double* next, double* t);
 void GetTimestepperStats(SchurStepMem mem, long* stability_limited, long* accuracy_limited, long* attempts,
                          long* fe_evals, long* fi_evals, long* setups, long* error_failures);
 void GetTimestepperStats(SchurStepMem mem, long* stability_limited, long* accuracy_limited, long* attempts,
                          long* evals, long* error_failures);
-void GetTolScaleFactor(SchurStepMem mem, double* factor);
-void GetUserData(SchurStepMem mem, void** user_data);
 int PrintMem(SchurStepMem mem, FILE* out);
 void WriteButcher(SchurStepMem mem, FILE* out);
 void WriteParameters(SchurStepMem mem, FILE* out);

@@ -10,11 +10,7 @@ const Integrator& run(SchurStepMem mem) { return mem->integrator; }
 }  // namespace
 
 void GetCurrentMassMatrix(SchurStepMem mem, SUNMatrix* mass) { *mass = ported(mem).mass; }
-void GetCurrentState(SchurStepMem mem, N_Vector* state) { *state = run(mem).current().y->handle(); }
-void GetNumLinSolvSetups(SchurStepMem mem, long* setups) { *setups = run(mem).statistics.factorizations; }
 int GetResWeights(SchurStepMem mem, N_Vector weights) { return SchurStepGetErrWeights(mem, weights); }
-void GetUserData(SchurStepMem mem, void** user_data) { *user_data = run(mem).system.user.data; }
-
 void GetNumAccSteps(SchurStepMem mem, long* steps) {
   *steps = run(mem).settings.adaptive() ? run(mem).statistics.attempts - run(mem).rules.stability_limited : 0;
 }
@@ -24,18 +20,6 @@ void GetNumExpSteps(SchurStepMem mem, long* steps) { *steps = run(mem).rules.sta
 void GetNumRhsEvals(SchurStepMem mem, long* fe_evals, long* fi_evals) {
   *fe_evals = run(mem).system.user.counts.fe;
   *fi_evals = run(mem).system.user.counts.fi;
-}
-
-void GetNumRhsEvals(SchurStepMem mem, long* evals) {
-  *evals = run(mem).system.user.counts.fe + run(mem).system.user.counts.fi;
-}
-
-void GetStepStats(SchurStepMem mem, long* steps, double* first, double* last, double* next, double* t) {
-  *steps = run(mem).statistics.steps;
-  *first = run(mem).statistics.first_step;
-  *last = run(mem).statistics.last_step;
-  *next = run(mem).next_step();
-  *t = run(mem).current().t;
 }
 
 void GetTimestepperStats(SchurStepMem mem, long* stability_limited, long* accuracy_limited, long* attempts,
@@ -52,12 +36,6 @@ void GetTimestepperStats(SchurStepMem mem, long* stability_limited, long* accura
   *attempts = run(mem).statistics.attempts;
   GetNumRhsEvals(mem, evals);
   *error_failures = run(mem).statistics.error_failures;
-}
-
-/// 1, or twice the factor by which the tolerances lie below the rounding of y.
-void GetTolScaleFactor(SchurStepMem mem, double* factor) {
-  const double excess = kEpsilon * wrms_norm(run(mem).state(), mem->integrator.trajectory.update_weights());
-  *factor = excess > 1 ? 2 * excess : 1;
 }
 
 int PrintMem(SchurStepMem mem, FILE* out) {

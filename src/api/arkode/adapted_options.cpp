@@ -61,40 +61,6 @@ int set_own_tables(SchurStepMem mem, const OwnedTable& implicit_table, const Own
 
 }  // namespace
 
-int solver_flag(int flag) {
-  if (flag == ARK_SUCCESS) return ARKLS_SUCCESS;
-  return flag == ARK_MEM_FAIL ? ARKLS_MEM_FAIL : ARKLS_ILL_INPUT;
-}
-
-void record_request(SchurStepMem mem, const char* topic, bool honoured, const std::string& message) {
-  if (honoured) {
-    ported(mem).unmet.erase(topic);
-    return;
-  }
-  ported(mem).unmet[topic] = message;
-  throw Error(Failure::invalid_input, message);
-}
-
-int Evolve(SchurStepMem mem, double tout, N_Vector yout, double* tret, int task) {
-  require_honoured(mem);
-  // ARKODE finds tout too close to t0 only if it has to estimate the first step.
-  Integrator& integrator = mem->integrator;
-  if (task == ARK_NORMAL && tout == integrator.time() && integrator.trajectory.fresh() &&
-      integrator.settings.given_step() != 0 && tret && integrator.state().matches(yout)) {
-    integrator.deliver_state(yout);
-    *tret = tout;
-    return ARK_SUCCESS;
-  }
-  const int flag = SchurStepEvolve(mem, tout, yout, tret, task);
-  // Before 6.6.1 an output at the stop time is a plain success, and the stop time stays for the next call.
-  if (!SCHURSTEP_SINCE(6, 6, 1) && flag == ARK_TSTOP_RETURN && task == ARK_NORMAL &&
-      std::abs(*tret - tout) <= 2 * kEpsilon * std::abs(*tret)) {
-    integrator.settings.stop_time = std::exchange(*tret, tout);
-    return ARK_SUCCESS;
-  }
-  return flag;
-}
-
 int ReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0) {
   require(fe || fi, "both right-hand sides are NULL");
   Ported& given = ported(mem);
@@ -107,20 +73,6 @@ int ReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0) {
 }
 
 int ReInit(SchurStepMem mem, ARKRhsFn f, double t0, N_Vector y0) { return ReInit(mem, f, nullptr, t0, y0); }
-
-int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian) {
-  return solver_flag(guarded(mem, "ARKStepSetLinearSolver", [&](Integrator& /*integrator*/) {
-    require(solver != nullptr, "the linear solver is NULL");
-    const int flag = SchurStepSetLinearSolver(mem, solver, jacobian);
-    if (flag != ARK_SUCCESS) return flag;
-    // A new solver starts with differences: the old functions may not suit its matrix.
-    if (std::exchange(ported(mem).has_solver, true)) {
-      SchurStepSetJacFn(mem, nullptr);
-      SchurStepSetJacTimes(mem, nullptr, nullptr);
-    }
-    return flag;
-  }));
-}
 
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent) {
   return solver_flag(guarded(mem, "ARKStepSetMassLinearSolver", [&](Integrator& /*integrator*/) {
@@ -228,11 +180,7 @@ void ResetAccumulatedError(SchurStepMem mem) { clear_errors(mem->integrator); }
 
 #if SCHURSTEP_SINCE(7, 5, 0)
 void SetOptions(SchurStepMem mem, const char* prefix, const char* file, int argc, char** argv) {
-  const std::string start = std::string(prefix && *prefix ? prefix : "arkode") + ".";
-  bool given = file && *file;
-  for (int i = 1; argv && i < argc; ++i) given = given || std::string_view(argv[i]).rfind(start, 0) == 0;
-  record_request(mem, start.c_str(), !given,
-                 "schurstep does not read options from a file or the command line: call their Set functions");
+  refuse_options(mem, prefix && *prefix ? prefix : "arkode", file, argc, argv);
 }
 #endif
 

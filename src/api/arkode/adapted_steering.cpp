@@ -8,10 +8,6 @@ namespace {
 
 StepRules::Options& rules(SchurStepMem mem) { return mem->integrator.rules.options; }
 
-std::optional<double> only_if(bool in_range, double value) {
-  return in_range && std::isfinite(value) ? std::optional(value) : std::nullopt;
-}
-
 }  // namespace
 
 void SetAdaptivityFn(SchurStepMem mem, ARKAdaptFn function, void* data) {
@@ -61,23 +57,4 @@ void SetSafetyFactor(SchurStepMem mem, double safety) {
 }
 
 void SetErrorBias(SchurStepMem mem, double bias) { rules(mem).bias = only_if(bias >= 1, bias); }
-void SetMaxGrowth(SchurStepMem mem, double growth) { rules(mem).growth = only_if(growth > 1, growth); }
-void SetMaxFirstGrowth(SchurStepMem mem, double growth) {
-  rules(mem).first_growth = only_if(growth > 1, growth);
-}
-
-void SetMinReduction(SchurStepMem mem, double reduction) {
-  rules(mem).reduction = only_if(reduction > 0 && reduction < 1, reduction);
-}
-
-void SetFixedStepBounds(SchurStepMem mem, double lower, double upper) {
-  rules(mem).least_growth = only_if(lower <= 1 && upper >= 1, upper);
-}
-
-/// A lower limit is meant for Newton's method, and must not cut short the retries that schurstep makes
-/// itself.
-void SetMaxConvFails(SchurStepMem mem, int failures) {
-  mem->integrator.settings.max_retries = std::max(failures, Settings::kDefaultMaxRetries);
-}
-
 }  // namespace schurstep::compat

@@ -1,6 +1,6 @@
 // The MRIStepInnerStepper. Its content is the integrator itself, as nothing would free anything else.
-#include "api/arkode/ported.hpp"
 #include "api/multirate/outer_method.hpp"
+#include "api/ported/ported.hpp"
 
 using namespace schurstep;
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "api/arkode/ported.hpp"
+#include "api/ported/ported.hpp"
 
 namespace schurstep {
 namespace {

@@ -110,13 +110,16 @@ int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) 
   });
 }
 
+void schurstep::print_plan(Integrator& integrator, const Plan& plan, FILE* out) {
+  const std::string method = integrator.propagator.choice().describe();
+  std::fprintf(out, "Form: %s\n%sMethod: %sSet-up: %.3g s for %ld plan(s), n = %td\n", plan.form.c_str(),
+               plan.reasons.c_str(), method.c_str(), integrator.statistics.setup_seconds,
+               integrator.statistics.factorizations, integrator.state().global_size());
+}
+
 int SchurStepPrintPlan(SchurStepMem mem, FILE* out) {
   return guarded(mem, __func__, [&](Integrator& integrator) {
     require(out != nullptr, "the file is NULL");
-    const Plan& plan = integrator.propagator.ensure_plan();
-    const std::string method = integrator.propagator.choice().describe();
-    std::fprintf(out, "Form: %s\n%sMethod: %sSet-up: %.3g s for %ld plan(s), n = %td\n", plan.form.c_str(),
-                 plan.reasons.c_str(), method.c_str(), integrator.statistics.setup_seconds,
-                 integrator.statistics.factorizations, integrator.state().global_size());
+    print_plan(integrator, integrator.propagator.ensure_plan(), out);
   });
 }

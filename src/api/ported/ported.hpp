@@ -1,12 +1,12 @@
-// What an integrator remembers on behalf of a program that was written for ARKStep.
+// What an integrator remembers on behalf of a program that was written for ARKStep or CVODE.
 #pragma once
 
 #include <schurstep/sundials_version.h>
 
-#include <cstring>
 #include <map>
 
 #include "api/handle.hpp"
+#include "api/ported/signature.hpp"
 
 namespace schurstep {
 
@@ -26,6 +26,15 @@ struct Ported {
 #if SCHURSTEP_SINCE(7, 2, 0)
   ARKAccumError accumulation = ARK_ACCUMERROR_NONE;
 #endif
+
+  // For CVODE alone, where `fi` is null until CVodeInit.
+  enum class Iteration { newton, fixed_point, custom };
+  Iteration iteration = Iteration::newton;
+  bool bdf = false;
+  int max_order = 0;
+  bool has_tolerances = false;
+  int (*monitor)(void* handle, void* user_data) = nullptr;
+  long monitor_interval = 0;
 };
 
 inline Ported& ported(SchurStepMem mem) {
@@ -37,15 +46,6 @@ inline Ported& ported(SchurStepMem mem) {
 inline void require_honoured(SchurStepMem mem) {
   if (mem->ported && !mem->ported->unmet.empty())
     throw Error(Failure::invalid_input, mem->ported->unmet.begin()->second);
-}
-
-/// Whether a handle is schurstep's. Ours starts with its own address, and each of ARKODE's with its
-/// SUNContext.
-inline bool is_ours(const void* handle) {
-  if (!handle) return false;
-  const void* first = nullptr;
-  std::memcpy(static_cast<void*>(&first), handle, sizeof first);
-  return first == handle;
 }
 
 }  // namespace schurstep
