@@ -9,3 +9,6 @@ schurstep_add_test(compat.NoHandleCanReachArkode ${CMAKE_COMMAND} -DROOT=${PROJE
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/check_coverage.cmake)
 
 add_subdirectory(sundials_examples)
+if(SCHURSTEP_WITH_CVODE)
+  add_subdirectory(cvode_examples)
+endif()

@@ -1,13 +1,15 @@
-// Runs one program as built for ARKStep and as built for schurstep, and compares the solutions that they
+// Runs one program as built for SUNDIALS and as built for schurstep, and compares the solutions that they
 // write.
 //
-//   compare_runs [--truth PROGRAM ARGUMENTS]
-//                ARKSTEP_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...
+//   compare_runs [--launcher WORDS] [--truth PROGRAM ARGUMENTS]
+//                SUNDIALS_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...
 //
 // Both must succeed. A solution is a line of a FILE that holds numbers only; "stdout" is the standard output.
 // Two solutions agree if the RMS of difference_i / (RTOL |y_i| + ATOL), ARKODE's norm, is at most MULTIPLE.
 // A FILE written as VALUES@MESH has its own mesh in each run, and only its last solution is compared.
-// With a program that writes the truth, schurstep's error must be at most MULTIPLE times ARKStep's.
+// One written as VALUES*WEIGHTS has the weights that SUNDIALS' run wrote, in place of those of RTOL and ATOL.
+// With a program that writes the truth, schurstep's error must be at most MULTIPLE times SUNDIALS'.
+// The launcher is put before each program, and the words NAME=VALUE of ARGUMENTS are its environment.
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -30,11 +32,16 @@ void check(bool condition, const std::string& complaint) {
 }
 
 /// Runs a program in an empty folder beside it, and returns that folder.
-Path run(const std::string& program, const std::string& arguments, const char* integrator) {
-  Path folder = program + ".run" + std::to_string(std::hash<std::string>()(arguments) % 100000);
+Path run(const std::string& launcher, const std::string& program, const std::string& arguments,
+         const char* integrator) {
+  Path folder = program + ".run" + std::to_string(std::hash<std::string>()(launcher + arguments) % 100000);
   std::filesystem::remove_all(folder);
   std::filesystem::create_directories(folder);
-  const std::string command = "cd '" + folder.string() + "' && '" + program + "' " + arguments + " > stdout";
+  std::string command = launcher + " '" + program + "'";
+  std::istringstream words(arguments);
+  for (std::string word; words >> word;)
+    word.find('=') == std::string::npos ? command.append(" " + word) : command.insert(0, word + " ");
+  command = "cd '" + folder.string() + "' && " + command + " > stdout";
   const auto start = std::chrono::steady_clock::now();
   check(std::system(command.c_str()) == 0,
         "failed: " + command);  // NOLINT(cert-env33-c, concurrency-mt-unsafe)
@@ -77,11 +84,13 @@ struct Tolerance {
   double relative;
   double absolute;
 
-  double distance(const Row& reference, const Row& other) const {
+  double distance(const Row& reference, const Row& other, const Row& weights = {}) const {
     check(reference.size() == other.size(), "two solutions differ in length");
     double sum = 0;
     for (std::size_t i = 0; i < reference.size(); ++i) {
-      sum += std::pow((other[i] - reference[i]) / (relative * std::abs(reference[i]) + absolute), 2);
+      const double weight =
+          weights.empty() ? 1 / (relative * std::abs(reference[i]) + absolute) : weights.at(i);
+      sum += std::pow((other[i] - reference[i]) * weight, 2);
     }
     check(std::isfinite(sum), "a solution is not finite");
     return std::sqrt(sum / static_cast<double>(reference.size()));
@@ -89,40 +98,48 @@ struct Tolerance {
 };
 
 double largest_distance(const Path& theirs, const Path& ours, const std::string& file,
-                        const Tolerance& tolerance) {
-  const auto at = file.find('@');
+                        const Tolerance& tolerance, const Path& weighing) {
+  const auto at = file.find_first_of("@*");
   const auto reference = read_rows(theirs / file.substr(0, at));
   const auto other = read_rows(ours / file.substr(0, at));
-  if (at != std::string::npos) {
+  if (at != std::string::npos && file[at] == '@') {
     const std::string mesh = file.substr(at + 1);
     return tolerance.distance(reference.back(), resample(other.back(), read_rows(ours / mesh).back(),
                                                          read_rows(theirs / mesh).back()));
   }
   check(reference.size() == other.size(), "the runs wrote different numbers of solutions to " + file);
+  const auto weights =
+      at == std::string::npos ? std::vector<Row>(other.size()) : read_rows(weighing / file.substr(at + 1));
   double largest = 0;
   for (std::size_t i = 0; i < reference.size(); ++i)
-    largest = std::max(largest, tolerance.distance(reference[i], other[i]));
+    largest = std::max(largest, tolerance.distance(reference[i], other[i], weights.at(i)));
   return largest;
 }
 
 }  // namespace
 
 int main(int argc, char** argv) try {
+  std::string launcher;
+  if (argc > 2 && std::string(argv[1]) == "--launcher") {
+    launcher = argv[2];
+    argc -= 2;
+    argv += 2;
+  }
   Path truth;
   if (argc > 3 && std::string(argv[1]) == "--truth") {
-    truth = run(argv[2], argv[3], "truth");
+    truth = run(launcher, argv[2], argv[3], "truth");
     argc -= 3;
     argv += 3;
   }
   check(argc > 7,
-        "usage: compare_runs ARKSTEP_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...");
-  const Path theirs = run(argv[1], argv[3], "ARKStep");
-  const Path ours = run(argv[2], argv[3], "schurstep");
+        "usage: compare_runs SUNDIALS_PROGRAM SCHURSTEP_PROGRAM ARGUMENTS RTOL ATOL MULTIPLE FILE...");
+  const Path theirs = run(launcher, argv[1], argv[3], "SUNDIALS");
+  const Path ours = run(launcher, argv[2], argv[3], "schurstep");
   const Tolerance tolerance{std::stod(argv[4]), std::stod(argv[5])};
   const auto distance = [&](const Path& reference, const Path& other) {
     double largest = 0;
     for (int i = 7; i < argc; ++i)
-      largest = std::max(largest, largest_distance(reference, other, argv[i], tolerance));
+      largest = std::max(largest, largest_distance(reference, other, argv[i], tolerance, theirs));
     return largest;
   };
   const double own = distance(truth.empty() ? theirs : truth, ours);
@@ -130,7 +147,7 @@ int main(int argc, char** argv) try {
   if (truth.empty()) {
     std::printf("apart by %.2g tolerances (limit %s)\n", own, argv[6]);
   } else {
-    std::printf("off by %.3g tolerances, and ARKStep by %.3g (limit %s times that)\n", own, unit, argv[6]);
+    std::printf("off by %.3g tolerances, and SUNDIALS by %.3g (limit %s times that)\n", own, unit, argv[6]);
   }
   return own <= std::stod(argv[6]) * unit ? EXIT_SUCCESS : EXIT_FAILURE;
 } catch (const std::exception& error) {
