@@ -34,27 +34,10 @@ void assemble(const MatrixPair& pair, double alpha, double beta, DenseMatrix& su
   pair.for_each(alpha, beta, [&sum](Index i, Index j, double value) { sum(i, j) += value; });
 }
 
+template <class Factors>
 class DenseSolver : public LinearSolver {
  public:
   explicit DenseSolver(const MatrixPair& pair)
-      : pair_(pair), lu_(pair.a.size()), factors_(pair.a.size(), pair.a.size()) {}
-
-  bool factor(double alpha, double beta) override {
-    assemble(pair_, alpha, beta, factors_);
-    return lu_.factor(factors_.data());
-  }
-
-  void solve(double* x) override { lu_.solve(factors_.data(), x, 1); }
-
- private:
-  MatrixPair pair_;
-  Lu lu_;
-  DenseMatrix factors_;
-};
-
-class SmallSolver : public LinearSolver {
- public:
-  explicit SmallSolver(const MatrixPair& pair)
       : pair_(pair), lu_(pair.a.size()), sum_(pair.a.size(), pair.a.size()) {}
 
   bool factor(double alpha, double beta) override {
@@ -66,7 +49,7 @@ class SmallSolver : public LinearSolver {
 
  private:
   MatrixPair pair_;
-  SmallLu lu_;
+  Factors lu_;
   DenseMatrix sum_;
 };
 
@@ -230,8 +213,8 @@ std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair) {
   if (layout.kind == SolverLayout::sparse) return std::make_unique<SparseSolver>(pair);
 #endif
   if (layout.kind == SolverLayout::band) return std::make_unique<BandSolver>(pair, layout);
-  if (pair.a.size() <= SmallLu::kLargestOrder) return std::make_unique<SmallSolver>(pair);
-  return std::make_unique<DenseSolver>(pair);
+  if (pair.a.size() <= SmallLu::kLargestOrder) return std::make_unique<DenseSolver<SmallLu>>(pair);
+  return std::make_unique<DenseSolver<Lu>>(pair);
 }
 
 std::unique_ptr<LinearSolver> make_linear_solver(const Matrix& matrix) {

@@ -114,7 +114,7 @@ void MatrixBatch::multiply_lanes(const double* a, const double* b, Index columns
 void MatrixBatch::solve(double* a, double* b) {
   if (lanes_ > 1) return solve_lanes(a, b);
   lu_.factor(a);
-  lu_.solve(a, b, order_);
+  lu_.solve(b, order_);
 }
 
 /// Gauss-Jordan elimination. A dominant diagonal stays so, and needs no pivoting.

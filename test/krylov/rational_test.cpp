@@ -11,7 +11,8 @@ namespace schurstep::test {
 namespace {
 
 Comparison rational(Index n, const Entries& entries, Trial trial = {}) {
-  trial.options.projector = rational::rational_projector(std::make_shared<Matrix>(n, entries), nullptr);
+  trial.options.projector = rational::rational_projector(
+      std::make_shared<rational::ShiftedSystem>(std::make_shared<Matrix>(n, entries), nullptr));
   return {n, entries, trial};
 }
 

@@ -66,7 +66,7 @@ Matrix quotient(const Matrix& a, const Matrix& m) {
   DenseMatrix result = a.to_dense();
   Lu lu(a.size());
   lu.factor(factors.data());
-  lu.solve(factors.data(), result.data(), a.size());
+  lu.solve(result.data(), a.size());
   return Matrix(result);
 }
 

@@ -24,7 +24,7 @@ Modes resolvent_of(Modes modes, double rate) {
     for (Index i = 0; i < order; ++i) factors(i, i) -= rate;
     Lu lu(order);
     if (!lu.factor(factors.data())) cluster(0, 0) = kInfinity;
-    lu.solve(factors.data(), cluster.data(), order);
+    lu.solve(cluster.data(), order);
   }
   return modes;
 }

@@ -56,9 +56,8 @@ double step_cost(const PlanRequest& request, const costs::Lu& lu) {
 
 }  // namespace
 
-decltype(krylov::KrylovOptions::projector) rational_projector(const std::shared_ptr<const Matrix>& a,
-                                                              const std::shared_ptr<const Matrix>& mass) {
-  return [system = std::make_shared<ShiftedSystem>(a, mass)](const Vector& model) {
+decltype(krylov::KrylovOptions::projector) rational_projector(std::shared_ptr<ShiftedSystem> system) {
+  return [system = std::move(system)](const Vector& model) {
     return std::make_unique<Projection>(*system, model);
   };
 }
@@ -79,7 +78,7 @@ Offer offer_rational(const PlanRequest& request) {
                      fixed_step = request.fixed_step] {
     krylov::KrylovOptions options;
     options.fixed_step = fixed_step;
-    options.projector = rational_projector(a, mass);
+    options.projector = rational_projector(std::make_shared<ShiftedSystem>(a, mass));
     return Plan{krylov::make_krylov_operator(product_of(a, mass.get()), options),
                 format("RATIONAL, n = %td", a->size()),
                 format("%s - tau A is factored as %s, and again when the step size has changed severalfold.\n"
@@ -102,9 +101,7 @@ Offer offer_lagged(const PlanRequest& request) {
     const auto system = std::make_shared<ShiftedSystem>(a, mass);
     krylov::KrylovOptions options;
     options.shifted_solver = system;
-    options.projector = [system](const Vector& model) {
-      return std::make_unique<Projection>(*system, model);
-    };
+    options.projector = rational_projector(system);
     return Plan{
         krylov::make_krylov_operator(product_of(a, mass.get()), options),
         format("RATIONAL, n = %td", a->size()),

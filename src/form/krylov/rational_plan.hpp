@@ -4,12 +4,12 @@
 
 #include "form/candidate.hpp"
 #include "form/krylov/krylov_operator.hpp"
+#include "form/krylov/shifted_system.hpp"
 
 namespace schurstep::rational {
 
-/// What makes a Krylov operator a rational one. `mass` may be null.
-decltype(krylov::KrylovOptions::projector) rational_projector(const std::shared_ptr<const Matrix>& a,
-                                                              const std::shared_ptr<const Matrix>& mass);
+/// What makes a Krylov operator a rational one.
+decltype(krylov::KrylovOptions::projector) rational_projector(std::shared_ptr<ShiftedSystem> system);
 
 /// Reads request.mass itself, and then expects inv(M) F in the slots.
 Offer offer_rational(const PlanRequest& request);

@@ -6,6 +6,7 @@
 
 #include "core/each_pack.hpp"
 #include "linalg/checked.hpp"
+#include "method/adams/convergence.hpp"
 
 namespace schurstep::adams {
 namespace {
@@ -37,12 +38,6 @@ constexpr std::array<Shift, kMostPoints + 1> kShifts{{{},
 /// magnifies that severalfold.
 constexpr double kConverged = 0.05;
 constexpr int kMaxIterations = 4;
-/// No rate counts as slower than this, so that updates which are only rounding can pass.
-constexpr double kSlowestRate = 0.9;
-/// The change in a step, in tolerances, that a component may be denied before A is put to the test.
-constexpr double kStalledError = 0.5;
-/// It fails the test if an iteration leaves more than this share of an error.
-constexpr double kStalledRate = 0.7;
 /// A is taken again after this many steps, as in CVODE. Only those count whose error exceeds the second
 /// number.
 constexpr int kMaxAge = 50;
@@ -135,8 +130,6 @@ void Blended::correct(Vector& defect, Vector& y_new) {
   });
 }
 
-// The test is CVODE's, but with a rate that is measured in every step: one from earlier steps would not see
-// that A has suddenly become too stiff.
 Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new) {
   if (!assign_finite(y_new, predicted_, 0, predicted_, scratch_)) return Outcome::overflow;
   correction_.fill(0);
@@ -153,10 +146,10 @@ Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& wei
       if (size <= kConverged && wrms_norm(first_defect_, weights) <= kStalledError) return Outcome::done;
       continue;
     }
-    const double rate = std::fmin(size / before, kSlowestRate);
-    if (size * rate <= kConverged * (1 - rate))
+    const Convergence convergence(before, size);
+    if (convergence.left <= kConverged)
       return may_have_stalled(weights) ? rule_out_stall(forcing, step.t_end, weights, y_new) : Outcome::done;
-    if (rate == kSlowestRate) break;
+    if (!convergence.contracts()) break;
     if (!just_taken_) ++wasted_;
   }
   return Outcome::diverged;

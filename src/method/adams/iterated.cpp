@@ -6,6 +6,7 @@
 
 #include "linalg/checked.hpp"
 #include "linalg/collective.hpp"
+#include "method/adams/convergence.hpp"
 
 namespace schurstep::adams {
 namespace {
@@ -17,17 +18,11 @@ constexpr int kStateMissSlot = kSlopeSlot + 1;
 /// CVODE's limit on iterations, and the error that it lets them leave.
 constexpr int kMaxIterations = 3;
 constexpr double kConverged = 0.1;
-/// No rate counts as slower than this, so that updates which are only rounding can pass.
-constexpr double kSlowestRate = 0.9;
 /// Up to this rate two iterations are enough for a correction of the usual size, so a new A would save
 /// nothing.
 constexpr double kGoodRate = 0.1;
 /// An update below this, in the WRMS norm, may be only the error of the form, and gives no rate.
 constexpr double kNoise = 0.02;
-/// The error that stalled components may have before A is put to the test, and the rate at which it fails
-/// that.
-constexpr double kStalledError = 0.5;
-constexpr double kStalledRate = 0.7;
 
 Schedule iterated_schedule() {
   Schedule schedule;
@@ -132,8 +127,6 @@ Outcome Iterated::correct(Forcing& forcing, double t, bool first, Vector& y_new)
   return agree(assign_finite(y_new, y_new, 1, update_, scratch_) ? outcome : Outcome::overflow, scratch_);
 }
 
-// The test is CVODE's, but with a rate that is measured in every step: one from earlier steps would not see
-// that A has suddenly become too stiff.
 Outcome Iterated::solve(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new) {
   trusted_ = false;
   fitness_ = Fitness::unknown;
@@ -146,11 +139,12 @@ Outcome Iterated::solve(Forcing& forcing, const Interval& step, const Vector& we
     outcome = correct(forcing, step.t_end, false, y_new);
     if (outcome != Outcome::done) return outcome;
     const double before = std::exchange(size, wrms_norm(update_, weights));
-    rate = size < kSlowestRate * before ? size / before : kSlowestRate;
-    const double left = size * rate / (1 - rate);
+    const Convergence convergence(before, size);
+    const double left = convergence.left;
+    rate = convergence.rate;
     iteration_error_ = left <= kConverged ? 0 : kInfinity;
     if (left <= kConverged) break;
-    if (iteration < kMaxIterations && rate < kSlowestRate) continue;
+    if (iteration < kMaxIterations && convergence.contracts()) continue;
     if (std::isfinite(left)) iteration_error_ = left / (2 * kConverged);
     return outcome;
   }
