@@ -14,6 +14,14 @@ namespace {
 /// step had missed, or one that was held back. A program whose limit was enough without the guards keeps
 /// within it.
 constexpr double kGuardedStep = 0.01;
+/// When Runge-Kutta takes over from Adams, it may need this many steps to reach its own length.
+constexpr double kStepsToRegrow = 4;
+
+Error limit_reached(long limit, double tout) {
+  return {Failure::too_much_work, format("the limit of %ld steps was reached before tout = %g; call again to "
+                                         "go on, or raise it with SchurStepSetMaxNumSteps",
+                                         limit, tout)};
+}
 
 }  // namespace
 
@@ -54,6 +62,7 @@ Arrival Integrator::advance(double tout, bool one_step) {
   control.distrust_forcing();
   system.notify(LinearPart::Event::call);
   control.monitor.begin_call(returned_, tout);
+  propagator.choice().begin_call();
   was_cut_ = false;
   const long first_index = trajectory.index();
   const auto limit = static_cast<double>(settings.max_steps);
@@ -63,10 +72,8 @@ Arrival Integrator::advance(double tout, bool one_step) {
     const bool moved = trajectory.index() != first_index && (!was_cut_ || time() != returned_);
     if (one_step && moved) return {time(), Arrival::output};
     if (limit > 0 && std::floor(work) >= limit) {
-      throw Error(Failure::too_much_work,
-                  format("the limit of %ld steps was reached before tout = %g; call again to "
-                         "go on, or raise it with SchurStepSetMaxNumSteps",
-                         settings.max_steps, tout));
+      if (!propagator.choice().falls_back()) throw limit_reached(settings.max_steps, tout);
+      work = -kStepsToRegrow;
     }
     control.step(target(tout));
     started_ = true;

@@ -16,8 +16,7 @@ constexpr double kRungeKuttaCost = 5;
 constexpr double kRungeKuttaReach = 1.5;
 constexpr double kStartCost = 12;
 constexpr double kSwitchCost = 2 * kStartCost;
-/// The limit on steps counts those of ERK54. At worst, just after a start, Adams takes about this many for
-/// each.
+/// The limit on steps counts those of ERK54. Adams seldom takes more than this many for each.
 constexpr double kStepsInOne = 8;
 
 }  // namespace
@@ -49,6 +48,7 @@ const char* MethodChoice::objection(const Operator* op) const {
   if (!run_.settings.adaptive()) return "Adams cannot start with a fixed step";
   if (run_.settings.form == Form::split) return "Adams needs an exact form";
   if (system.unforced()) return "there is no F, so one step of any length is exact";
+  if (fallback_ == Fallback::taken) return "Adams has used up the limit on steps in this call";
   if (op && op->shifted_solver()) return nullptr;
   if (system.add_forcing) return "an outer method changes the forcing at every call";
   if (op && op->projects() && !system.increment_form())
@@ -77,6 +77,7 @@ void MethodChoice::restart() {
 
 void MethodChoice::reinitialize() {
   short_spans_ = false;
+  fallback_ = Fallback::open;
   saving_ = span_steps_ = 0;
   adams_steps_ = other_steps_ = 0;
 }
@@ -87,6 +88,23 @@ void MethodChoice::count(double h) {
   if (!adams_) credit(kRungeKuttaCost - kRungeKuttaReach);
   // Any method would have taken a step that the user's bound has set.
   step_weight_ = adams_ && std::abs(h) < run_.settings.max_step ? 1 / kStepsInOne : 1;
+}
+
+void MethodChoice::begin_call() {
+  if (fallback_ == Fallback::taken) fallback_ = Fallback::open;
+}
+
+bool MethodChoice::falls_back() {
+  if (fallback_ == Fallback::taken) fallback_ = Fallback::futile;
+  if (fallback_ == Fallback::futile || run_.settings.family != Family::automatic || step_weight_ == 1)
+    return false;
+  fallback_ = Fallback::taken;
+  return true;
+}
+
+bool MethodChoice::admits_adams() const {
+  const Settings& settings = run_.settings;
+  return settings.adaptive() && settings.family != Family::runge_kutta && fallback_ != Fallback::taken;
 }
 
 StepWork MethodChoice::work() const { return adams_ ? kAdamsWork : StepWork{}; }

@@ -25,10 +25,18 @@ class MethodChoice {
   /// Counts an accepted step.
   void count(double h);
 
+  void begin_call();
+  /// The call has reached its limit on steps. Returns whether Runge-Kutta is to finish it, with the whole
+  /// limit again. So a limit that is enough for ERK54 is enough for AUTO, however many steps Adams would
+  /// take.
+  bool falls_back();
+
   /// Closes the account, so that a run can be repeated exactly.
   void reinitialize();
 
   bool adams() const { return adams_; }
+  /// Whether the next step could be one of Adams, given a plan that suits it.
+  bool admits_adams() const;
   /// What the method asks of the operator.
   StepWork work() const;
   /// What the last step counts towards the limit on steps.
@@ -37,6 +45,12 @@ class MethodChoice {
   std::string describe() const;
 
  private:
+  enum class Fallback {
+    open,
+    taken,   ///< in this call
+    futile,  ///< Runge-Kutta has reached the limit too, so the program does not rely on staying within it
+  };
+
   const char* objection(const Operator* op) const;
   void credit(double saving);
 
@@ -44,6 +58,7 @@ class MethodChoice {
   bool adams_ = false;
   const char* objection_ = nullptr;  // to Adams
   bool short_spans_ = false;
+  Fallback fallback_ = Fallback::open;
   double saving_ = 0;      // in Adams steps
   double span_steps_ = 0;  // since the last restart or change of method
   long adams_steps_ = 0;

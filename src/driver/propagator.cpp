@@ -10,9 +10,7 @@ namespace schurstep {
 Change Propagator::update_operator(double h, int failures) {
   const LinearizationPoint point{trajectory_.time(), trajectory_.state(), trajectory_.weights(), std::abs(h),
                                  run_.system.user};
-  const Settings& settings = run_.settings;
-  const bool may_lag =
-      settings.adaptive() && settings.form == Form::automatic && settings.family != Family::runge_kutta;
+  const bool may_lag = choice_.admits_adams() && run_.settings.form == Form::automatic;
   const Change change = run_.system.update(
       {point, trajectory_.index(), !run_.settings.adaptive(), failures, plan().op ? &plan() : nullptr,
        attached_ ? stepper_->jacobian_fitness() : Fitness::unknown, may_lag});

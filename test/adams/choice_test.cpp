@@ -1,6 +1,7 @@
 // The method that AUTO takes, and what SchurStepPrintPlan says of it.
 #include <gmock/gmock.h>
 
+#include "support/additive.hpp"
 #include "support/problems.hpp"
 
 namespace schurstep::test {
@@ -51,6 +52,43 @@ TEST(Auto, TurnsToRungeKuttaWhileSpansAreShortAndThenBack) {
   ASSERT_EQ(automatic.evolve(30), ARK_SUCCESS);
   EXPECT_THAT(automatic.plan(), AllOf(HasSubstr("Method: ADAMS"), HasSubstr("steps, and ERK54")));
   EXPECT_LT(max_difference(automatic.y(), problem.exact(30)), 1e-8);
+}
+
+// Lagged Adams steps must follow the fast rotation, which ERK54 takes exactly.
+TEST(Auto, KeepsToEveryLimitThatIsEnoughForErk54) {
+  for (const double slow : {0.0, 30.0}) {
+    const auto fi = [slow](double /*t*/, const double* y, double* f) {
+      f[0] = 1000 * y[1];
+      f[1] = -1000 * y[0];
+      f[2] = slow > 0 ? slow * y[3] : -y[2] * y[2];
+      f[3] = -slow * std::sin(y[2]);
+      return 0;
+    };
+    AdditiveSolver named(nullptr, fi, {1, 0, 1, 0});
+    SchurStepSetMethod(named, "ERK54");
+    long limit = 0;
+    for (const double t : {5, 10, 15, 20}) {
+      const long before = named.steps();
+      ASSERT_EQ(named.tolerance(1e-3).evolve(t), ARK_SUCCESS);
+      limit = std::max(limit, named.steps() - before);
+    }
+    AdditiveSolver automatic(nullptr, fi, {1, 0, 1, 0});
+    SchurStepSetMaxNumSteps(automatic, limit);
+    for (const double t : {5, 10, 15, 20})
+      ASSERT_EQ(automatic.tolerance(1e-3).evolve(t), ARK_SUCCESS) << "limit " << limit << ", slow " << slow;
+  }
+}
+
+TEST(Auto, FallsBackOnlyOnceIfTheLimitIsTooSmallForBoth) {
+  const Problem problem = lambert(true);
+  Solver solver(problem);
+  SchurStepSetMaxNumSteps(solver, 3);
+  ASSERT_EQ(solver.tolerance(1e-9).evolve(100), ARK_TOO_MUCH_WORK);
+  EXPECT_THAT(solver.plan(), HasSubstr("used up the limit"));
+  const long before = solver.steps();
+  ASSERT_EQ(solver.evolve(100), ARK_TOO_MUCH_WORK);
+  EXPECT_EQ(solver.steps() - before, 3 * 8);
+  EXPECT_LT(max_difference(solver.y(), problem.exact(solver.t)), 1e-8);
 }
 
 }  // namespace
