@@ -36,7 +36,13 @@ void Settings::add_to(Options& options) {
 
 Integrator::Integrator(ARKRhsFn f, void* user_data, const Matrix& a, const Vector& y0,
                        const Settings& settings, const Context& context)
-    : memory_(SchurStepCreate(f, a.get(), 0, y0.get(), context.get())) {
+    : Integrator(SchurStepCreate(f, a.get(), 0, y0.get(), context.get()), user_data, settings) {}
+
+Integrator::Integrator(ARKRhsFn f, void* user_data, const Vector& y0, const Settings& settings,
+                       const Context& context)
+    : Integrator(SchurStepCreateAdditive(nullptr, f, 0, y0.get(), context.get()), user_data, settings) {}
+
+Integrator::Integrator(SchurStepMem memory, void* user_data, const Settings& settings) : memory_(memory) {
   if (!memory_) throw std::runtime_error("the integrator could not be created");
   const double absolute = settings.absolute_tolerance > 0 ? settings.absolute_tolerance : settings.tolerance;
   check(SchurStepSetErrHandlerFn(get(), print_warnings, nullptr));

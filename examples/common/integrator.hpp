@@ -28,6 +28,9 @@ class Integrator {
   Integrator(ARKRhsFn f, void* user_data, const Matrix& a, const Vector& y0, const Settings& settings,
              const Context& context);
 
+  /// For y' = f(t, y), with A left to the library.
+  Integrator(ARKRhsFn f, void* user_data, const Vector& y0, const Settings& settings, const Context& context);
+
   SchurStepMem get() const { return memory_.get(); }
   /// Throws, with the library's message, if a call on this integrator returned a negative `flag`.
   void check(int flag) const;
@@ -37,6 +40,8 @@ class Integrator {
   void report(double seconds, FILE* out = stdout) const;
 
  private:
+  Integrator(SchurStepMem memory, void* user_data, const Settings& settings);
+
   struct Free {
     void operator()(SchurStepMem memory) const { SchurStepFree(&memory); }
   };

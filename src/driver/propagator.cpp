@@ -45,12 +45,11 @@ void Propagator::plan_for(double target) {
 }
 
 std::unique_ptr<Stepper> Propagator::make_stepper(const Method& method) const {
-  const bool increment_form = run_.system.increment_form();
   const Vector& model = trajectory_.state();
   if (method.tableau)
-    return std::make_unique<RungeKutta>(method.tableau->build(method.adaptive, increment_form), model);
+    return std::make_unique<RungeKutta>(method.tableau->build(method.adaptive, method.increment_form), model);
   if (method.blended) return std::make_unique<adams::Blended>(run_.system, model);
-  return adams::make_stepper(increment_form ? &run_.system : nullptr, model);
+  return adams::make_stepper(method.increment_form ? &run_.system : nullptr, model);
 }
 
 void Propagator::begin_step(double target, const Vector& forcing, Start start) {
@@ -59,7 +58,8 @@ void Propagator::begin_step(double target, const Vector& forcing, Start start) {
   // The operator holds the state only as long as it holds the step that led there.
   if (start == Start::continues && !trajectory_.has_last_step()) start = Start::edited;
   trajectory_.forget_last_step();
-  const Method method{choice_.adams() ? nullptr : run_.settings.tableau, run_.settings.adaptive(), lagged()};
+  const Method method{choice_.adams() ? nullptr : run_.settings.tableau, run_.settings.adaptive(),
+                      run_.system.increment_form(), lagged()};
   if (!stepper_ || !(method == method_)) {
     attached_ = false;
     stepper_.reset();

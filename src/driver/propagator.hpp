@@ -41,10 +41,12 @@ class Propagator {
   struct Method {
     const Tableau* tableau = nullptr;  ///< null for Adams
     bool adaptive = false;
+    bool increment_form = false;
     bool blended = false;
 
     bool operator==(const Method& other) const {
-      return tableau == other.tableau && adaptive == other.adaptive && blended == other.blended;
+      return tableau == other.tableau && adaptive == other.adaptive &&
+             increment_form == other.increment_form && blended == other.blended;
     }
   };
 

@@ -13,10 +13,27 @@ constexpr int kWellFilled = 8;
 
 }  // namespace
 
-SparseProduct::SparseProduct(const SparseRows& rows) : size_(length(rows.starts) - 1) {
+SparseProduct::SparseProduct(const SparseRows& rows, bool values_change) : size_(length(rows.starts) - 1) {
   std::vector<int> marks(2 * size_);
   stretch_values_.reserve(rows.values.size() + rows.values.size() / 8);
-  for (Index first = 0; first < size_; first += kTile) add_tile(rows, first, marks);
+  for (Index first = 0; first < size_; first += kTile) {
+    const Index first_stretch = length(stretches_);
+    add_tile(rows, first, marks);
+    if (!values_change) share_values(first_stretch);
+  }
+}
+
+void SparseProduct::refresh(const SparseRows& rows) {
+  auto rest = values_.begin();
+  for (Index i = 0; i < size_; ++i) {
+    const auto first = stretches_.begin() + tile_starts_[i / kTile].stretch;
+    const auto end = stretches_.begin() + tile_starts_[i / kTile + 1].stretch;
+    for (Index k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
+      const Index column = rows.columns[k] - i % kTile;
+      const auto own = std::find_if(first, end, [column](const Stretch& s) { return s.column == column; });
+      (own == end ? *rest++ : stretch_values_[own->values + i % kTile]) = rows.values[k];
+    }
+  }
 }
 
 /// `marks` is zero before and after. Between, it holds for each diagonal its count of entries, or once it is
@@ -51,7 +68,6 @@ void SparseProduct::add_tile(const SparseRows& rows, Index first, std::vector<in
     mark = 0;
     reach_ = std::max(reach_, std::abs(rows.columns[k] - i));
   });
-  share_values(first_stretch);
   tile_starts_.push_back({length(stretches_), length(rests_), length(columns_)});
 }
 

@@ -15,7 +15,10 @@ class SparseProduct {
  public:
   static constexpr Index kTile = 32;  ///< rows: four sums in the widest registers
 
-  explicit SparseProduct(const SparseRows& rows);
+  /// If the values will change, no two entries share their storage.
+  explicit SparseProduct(const SparseRows& rows, bool values_change = false);
+  /// Takes such new values, for the same pattern, with no allocation.
+  void refresh(const SparseRows& rows);
 
   /// Writes the rows [first, end) of A x to `out`. Both are multiples of kTile, or the order of A.
   void multiply(const double* x, Index first, Index end, double* out, Isa isa = best_isa()) const;

@@ -65,6 +65,12 @@ Ranking survey(const PlanRequest& request) {
   Ranking forms(request);
   if (request.lagged) forms.add("RATIONAL", rational::offer_lagged(request));
   if (!forms.empty()) return forms;
+  if (request.matrix && request.matrix->is_editable() && !request.lagged) {
+    // Only these two follow the edits.
+    forms.add("RATIONAL", rational::offer_rational(request));
+    forms.add("KRYLOV", krylov::offer_krylov(request));
+    return forms;
+  }
   if (request.matrix) {
     request.mass ? survey_pencil(request, forms) : survey_matrix(request, forms);
     return forms;
@@ -142,6 +148,8 @@ bool factoring_has_paid(const PlanRequest& request, double spent) {
 bool can_lag(const Matrix& a, const Matrix* mass) {
   return a.size() <= kAlwaysFactored || a.is_dense() || narrow_ordering(a, mass).width <= kWidestLagged;
 }
+
+bool can_split(const Matrix& a) { return a.size() > kAlwaysFactored && !a.is_dense(); }
 
 bool can_plan_entrywise(Index n) { return n <= kLargestEntrywise; }
 

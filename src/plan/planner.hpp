@@ -17,6 +17,9 @@ bool factoring_has_paid(const PlanRequest& request, double spent);
 /// `mass` may be null.
 bool can_lag(const Matrix& a, const Matrix* mass);
 
+/// Whether a Jacobian like `a` is dear enough to factor that a constant part of it is worth looking for.
+bool can_split(const Matrix& a);
+
 /// Whether a request for `n` unknowns may ask for an entrywise plan.
 bool can_plan_entrywise(Index n);
 

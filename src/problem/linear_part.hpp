@@ -21,7 +21,7 @@ struct LinearInputs {
 
 enum class Change {
   none,
-  products,  ///< A is another, but its plan holds nothing of it
+  products,  ///< A is another, but its plan follows it
   plan,
 };
 
@@ -49,6 +49,10 @@ class LinearPart {
                         const Statistics& /*statistics*/) {
     return false;
   }
+  /// Whether A is a constant part of the Jacobian of fi, so that the rest, fi - A y, takes the place of fi.
+  virtual bool splits() const { return false; }
+  /// If so, this is told of the rest at each stage.
+  virtual void note_stage(double /*t*/, const Vector& /*y*/, const Vector& /*rest*/) {}
   /// Looks at the end of an attempt, where fi and fe + fi have the given values. Returns false if A was so
   /// much stiffer than fi that the error estimate cannot be believed.
   virtual bool approves(const Interval& /*step*/, const Vector& /*y*/, const Vector& /*fi*/,

@@ -36,15 +36,15 @@ Outcome System::call(const char* name, RhsFn f, double t, const Vector& y, Vecto
   return forcing_outcome(user.call(name, [&](void* data) { return f(t, y.handle(), out.handle(), data); }));
 }
 
-/// out = fe + fi - A increment
-Outcome System::evaluate_terms(double t, const Vector& y, const Vector* increment, Vector& out) {
+/// out = fe + fi - A operand
+Outcome System::evaluate_terms(double t, const Vector& y, const Vector* operand, Vector& out) {
   Outcome outcome = Outcome::done;
   const auto goes_on = [&] { return outcome == Outcome::done || y.distributed(); };
   if (fi_) {
     ++user.counts.fi;
     outcome = call("the right-hand side fi", fi_, t, y, work_);
-    if (increment && goes_on()) {
-      outcome = std::max(outcome, apply(*linear_, *increment, out));
+    if (operand && goes_on()) {
+      outcome = std::max(outcome, apply(*linear_, *operand, out));
       work_.assign_sum(1, work_, -1, out);
     }
   }
@@ -73,12 +73,14 @@ Outcome System::evaluate(double t, const Vector& stage, const Vector* increment,
   const Vector& y = stages.process(t, signs.admissible(stage, weights_), user);
   const Stages::Visit processed(stages, t, y);
   argument_ = &y;
-  outcome = evaluate_terms(t, y, increment, out);
+  const Vector* const operand = increment_form() ? increment : &stage;
+  outcome = evaluate_terms(t, y, operand, out);
   const bool judged = fi_ && ended;
   if (judged || mass.has_moved()) outcome = agree(outcome, y);
   if (outcome != Outcome::done) return outcome;
   if (judged && !linear_->approves(*ended, y, work_, out)) return Outcome::too_stiff;
-  outcome = divide_by_mass(additive_ ? increment : &stage, out);
+  if (fi_ && !ended) linear_->note_stage(t, y, work_);
+  outcome = divide_by_mass(operand, out);
   if (add_forcing) add_forcing(t, out);
   return outcome;
 }

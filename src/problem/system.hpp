@@ -37,7 +37,11 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   /// The entries of A, or null.
   const std::shared_ptr<const Matrix>& entries() const { return linear_->entries(); }
   /// Whether steps advance y - y_n, with F = fe + fi - A (y - y_n), and not y itself.
-  bool increment_form() const { return additive_; }
+  bool increment_form() const { return additive_ && !splits(); }
+  /// Whether A is only a constant part of the Jacobian of fi.
+  bool splits() const { return linear_->splits(); }
+  /// Whether A comes from fi.
+  bool additive() const { return additive_; }
   const Vector& model() const { return work_; }
   /// Throws, saying what happened, after a fatal outcome.
   void throw_if_fatal(Outcome agreed) const;
@@ -76,7 +80,7 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
 
  private:
   Outcome call(const char* name, RhsFn f, double t, const Vector& y, Vector& out);
-  Outcome evaluate_terms(double t, const Vector& y, const Vector* increment, Vector& out);
+  Outcome evaluate_terms(double t, const Vector& y, const Vector* operand, Vector& out);
   Outcome evaluate(double t, const Vector& stage, const Vector* increment, const Interval* ended,
                    Vector& out);
   Outcome apply(LinearPart& a, const Vector& x, Vector& out);
@@ -97,7 +101,7 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   Outcome products_outcome_ = Outcome::done;
   std::optional<double> norm_;        // once it is asked for
   std::optional<double> step_start_;  // the time, if the step is adaptive
-  Vector work_;                       // after evaluate_terms() with no increment, the value of fi
+  Vector work_;                       // after evaluate_terms() with no operand, the value of fi
   Vector scratch_;
 };
 

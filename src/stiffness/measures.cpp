@@ -182,7 +182,7 @@ std::string advice_on_stiff_forcing(Integrator& integrator) {
   // Runge-Kutta methods are stable up to h * rate of 2 to 4, and an adaptive run settles just below that. For
   // Adams the bound falls from 2 to 0.4 as the order rises.
   if (h * rate < (integrator.propagator.choice().adams() ? 0.2 : 1)) return "";
-  const char* remedy = integrator.system.increment_form()
+  const char* remedy = integrator.system.additive()
                            ? "Move the stiff terms into fi, and leave automatic re-linearisation on"
                            : "Move its stiff linear part into A, or pass it as fi to SchurStepCreateAdditive";
   return format(

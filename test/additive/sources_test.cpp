@@ -30,7 +30,7 @@ struct Taker {
     jacobian.differences.move_to(site);
     JacobianSources sources;
     sources.affine = true;
-    return jacobian.take(sources, site, Matrix(y.size(), {}));
+    return jacobian.take(sources, site, Matrix(y.size(), {}), [](const Matrix&) { return true; });
   }
   long calls() const { return user.counts.differences; }
 

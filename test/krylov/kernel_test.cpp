@@ -56,6 +56,19 @@ TEST(SparseProduct, AgreesWithThePlainOne) {
   }
 }
 
+TEST(SparseProduct, FollowsEditedValues) {
+  const Index n = 1003;
+  Entries entries = laplacian(n);
+  for (Index i = 0; i < n; i += 3) entries.push_back({i, i * i % n, 1e3});
+  Matrix a = Matrix::editable(Matrix(n, entries), Matrix(n, laplacian(n)));
+  SparseProduct product(a.sparse(), true);
+  for (const Entry& entry : entries)
+    *a.place(entry.row, entry.column) = std::sin(entry.row + 2 * entry.column);
+  a.note_edit();
+  product.refresh(a.sparse());
+  expect_product(a, [&](auto x, auto out) { product.multiply(x, 0, n, out); });
+}
+
 TEST(SparseProduct, StoresAConstantStencilInAFractionOfItsEntries) {
   const Matrix a(10000, laplacian(10000));
   EXPECT_LT(SparseProduct(a.sparse()).bytes(), a.nonzeros());

@@ -19,12 +19,8 @@ constexpr std::string_view kOurName = "schurstep";
 
 class SchurStep : public Solver {
  public:
-  SchurStep(TimedForcing& forcing, const example::Vector& y0, const example::Settings& settings,
-            const Context& context)
-      : integrator_(forcing.problem.forcing ? TimedForcing::call : nullptr, &forcing, forcing.problem.matrix,
-                    y0, settings, context) {
-    if (forcing.problem.mass)
-      integrator_.check(SchurStepSetMassMatrix(integrator_.get(), forcing.problem.mass.get()));
+  SchurStep(example::Integrator integrator, const Problem& problem) : integrator_(std::move(integrator)) {
+    if (problem.mass) integrator_.check(SchurStepSetMassMatrix(integrator_.get(), problem.mass.get()));
   }
 
   void evolve(double t, const example::Vector& y) override { integrator_.evolve(t, y); }
@@ -51,11 +47,19 @@ std::unique_ptr<Solver> make_solver(const Run& run, TimedForcing& forcing, const
   example::Settings settings;
   settings.tolerance = run.tolerance;
   std::istringstream options(run.solver.substr(kOurName.size()));
+  bool whole = false;
   for (std::string option; std::getline(options, option, '-');) {
-    if (!option.empty())
+    if (option == "whole")
+      whole = true;
+    else if (!option.empty())
       (option == "adams" || option.rfind("erk", 0) == 0 ? settings.method : settings.form) = option;
   }
-  return std::make_unique<SchurStep>(forcing, y0, settings, context);
+  const Problem& problem = forcing.problem;
+  return std::make_unique<SchurStep>(
+      whole ? example::Integrator(TimedForcing::call_whole, &forcing, y0, settings, context)
+            : example::Integrator(problem.forcing ? TimedForcing::call : nullptr, &forcing, problem.matrix,
+                                  y0, settings, context),
+      problem);
 }
 
 }  // namespace
@@ -63,6 +67,12 @@ std::unique_ptr<Solver> make_solver(const Run& run, TimedForcing& forcing, const
 int TimedForcing::call(sunrealtype t, N_Vector y, N_Vector f, void* self) {
   TimedForcing& forcing = *static_cast<TimedForcing*>(self);
   return forcing.time(forcing.problem.forcing, t, y, f);
+}
+
+int TimedForcing::call_whole(sunrealtype t, N_Vector y, N_Vector f, void* self) {
+  const int flag = call(t, y, f, self);
+  static_cast<TimedForcing*>(self)->problem.add_product(N_VGetArrayPointer(y), N_VGetArrayPointer(f));
+  return flag;
 }
 
 int TimedForcing::time(const Field& field, double t, N_Vector y, N_Vector f) {

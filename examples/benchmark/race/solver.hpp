@@ -15,6 +15,8 @@ struct TimedForcing {
 
   /// An ARKRhsFn whose user data is a TimedForcing.
   static int call(sunrealtype t, N_Vector y, N_Vector f, void* self);
+  /// The same for A y + F.
+  static int call_whole(sunrealtype t, N_Vector y, N_Vector f, void* self);
   /// The same for any form of F. An empty one is zero.
   int time(const Field& field, double t, N_Vector y, N_Vector f);
 };
@@ -47,7 +49,8 @@ class Solver {
 /// The solution at each output.
 using Outputs = std::vector<Values>;
 
-/// Whether a solver's name is "schurstep", alone or followed by "-FORM", "-METHOD" or both.
+/// Whether a solver's name is "schurstep", alone or followed by any of "-FORM", "-METHOD" and "-whole". The
+/// last gives it A y + F as one fi, with no Jacobian.
 bool is_schurstep(const std::string& solver);
 
 /// Times `solver` from its creation to the last output, with rtol = atol = `tolerance`. An empty `reference`

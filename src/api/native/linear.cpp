@@ -94,7 +94,7 @@ int SchurStepSetMassMatrix(SchurStepMem mem, SUNMatrix M) {
   return change_system(mem, __func__, [&](System& system) {
     const std::shared_ptr<const Matrix> matrix = copy_block(M, system.model(), "the mass matrix");
     // Only a linear system function needs M as a SUNMatrix.
-    system.mass.set(matrix, system.increment_form() ? clone_storage(M) : nullptr, system.model());
+    system.mass.set(matrix, system.additive() ? clone_storage(M) : nullptr, system.model());
   });
 }
 

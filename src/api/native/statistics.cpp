@@ -115,6 +115,8 @@ void schurstep::print_plan(Integrator& integrator, const Plan& plan, FILE* out) 
   std::fprintf(out, "Form: %s\n%sMethod: %sSet-up: %.3g s for %ld plan(s), n = %td\n", plan.form.c_str(),
                plan.reasons.c_str(), method.c_str(), integrator.statistics.setup_seconds,
                integrator.statistics.factorizations, integrator.state().global_size());
+  if (integrator.system.splits())
+    std::fputs("Splitting: A is the constant part of the Jacobian of fi. The rest is not stiff.\n", out);
 }
 
 int SchurStepPrintPlan(SchurStepMem mem, FILE* out) {

@@ -19,29 +19,14 @@ namespace {
 
 /// w = |s| + margin |k|. The least suits diffusion with advection, and a skew A; the others a skew A with
 /// uneven damping.
-constexpr std::array kMargins{1e-6, 1.0 / 256, 1.0 / 32, 1.0 / 4};
+constexpr std::array<double, Enclosure::kShapes> kMargins{1e-6, 1.0 / 256, 1.0 / 32, 1.0 / 4};
 
-struct RowSums {
-  double diagonal = 0;
-  double symmetric = 0;
-  double skew = 0;
-  std::array<double, kMargins.size()> curvatures{};
-
-  void add(double entry, double opposite) {
-    const double s = std::abs(entry / 2 + opposite / 2);
-    const double k = std::abs(entry / 2 - opposite / 2);
-    symmetric += s;
-    skew += k;
-    if (k == 0) return;
-    const double ratio = s / k;
-    for (std::size_t m = 0; m < kMargins.size(); ++m) curvatures[m] += k / (ratio + kMargins[m]);
-  }
-};
+using RowSums = Enclosure::RowSums;
 
 /// Calls visit(RowSums) for each row.
 template <class Visit>
-void sum_rows(const Matrix& a, const Visit& visit) {
-  if (a.is_symmetric()) {
+void sum_rows(const Matrix& a, std::vector<RowSums>& rows, const Visit& visit) {
+  if (!a.is_editable() && a.is_symmetric()) {
     const SparseRows& sparse = a.sparse();
     for (Index i = 0; i < a.size(); ++i) {
       const double* const row = a.is_dense() ? a.dense().column(i) : sparse.values.data() + sparse.starts[i];
@@ -55,12 +40,13 @@ void sum_rows(const Matrix& a, const Visit& visit) {
     }
     return;
   }
-  std::vector<RowSums> rows(a.size());
+  rows.assign(a.size(), {});
   a.for_each([&](Index i, Index j, double value) {
     if (i == j) {
       rows[i].diagonal = value;
       return;
     }
+    if (value == 0) return;  // only a place in an editable matrix
     const double opposite = a(j, i);
     rows[i].add(value, opposite);
     if (opposite == 0) rows[j].add(0, value);
@@ -69,6 +55,16 @@ void sum_rows(const Matrix& a, const Visit& visit) {
 }
 
 }  // namespace
+
+void Enclosure::RowSums::add(double entry, double opposite) {
+  const double s = std::abs(entry / 2 + opposite / 2);
+  const double k = std::abs(entry / 2 - opposite / 2);
+  symmetric += s;
+  skew += k;
+  if (k == 0) return;
+  const double ratio = s / k;
+  for (std::size_t m = 0; m < kShapes; ++m) curvatures[m] += k / (ratio + kMargins[m]);
+}
 
 // By Cauchy's estimate on the larger ellipse |w| = exp(t), coefficient m is below exp(its right end - m t).
 double Ellipse::degree(double digits) const {
@@ -87,14 +83,15 @@ double Ellipse::degree(double digits) const {
   return least;
 }
 
-Enclosure::Enclosure(const Matrix& a) {
+Enclosure::Enclosure(const Matrix& a, std::vector<RowSums>* room) {
   struct Bounds {
     double left = 0;
     double right = 0;
     double curvature = 0;
   };
   std::array<Bounds, kMargins.size()> all;
-  sum_rows(a, [&](const RowSums& row) {
+  std::vector<RowSums> own;
+  sum_rows(a, room ? *room : own, [&](const RowSums& row) {
     real = std::max(real, std::abs(row.diagonal) + row.symmetric);
     imaginary = std::max(imaginary, row.skew);
     for (std::size_t m = 0; m < kMargins.size(); ++m) {
@@ -103,14 +100,14 @@ Enclosure::Enclosure(const Matrix& a) {
                 std::max(all[m].curvature, row.curvatures[m])};
     }
   });
-  for (const Bounds& bounds : all) {
+  std::transform(all.begin(), all.end(), ellipses.begin(), [](const Bounds& bounds) {
     const double half = bounds.right / 2 - bounds.left / 2;
-    ellipses.push_back({bounds.right - half, half, std::sqrt(half) * std::sqrt(bounds.curvature)});
-    if (imaginary == 0) break;
-  }
+    return Ellipse{bounds.right - half, half, std::sqrt(half) * std::sqrt(bounds.curvature)};
+  });
 }
 
 Ellipse Enclosure::best(double h, double digits) const {
+  if (imaginary == 0) return ellipses[0].scaled(h);
   const auto lower = [=](const Ellipse& a, const Ellipse& b) {
     return a.scaled(h).degree(digits) < b.scaled(h).degree(digits);
   };

@@ -1,6 +1,7 @@
 // Where the numerical range of a matrix lies, from its entries.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "linalg/matrix.hpp"
@@ -23,7 +24,20 @@ struct Ellipse {
 };
 
 struct Enclosure {
-  explicit Enclosure(const Matrix& a);
+  /// The number of ellipses that are tried.
+  static constexpr std::size_t kShapes = 4;
+  /// What a row of A contributes.
+  struct RowSums {
+    double diagonal = 0;
+    double symmetric = 0;
+    double skew = 0;
+    std::array<double, kShapes> curvatures{};
+
+    void add(double entry, double opposite);
+  };
+
+  /// It allocates nothing for an editable matrix if `room` already holds a RowSums for each row.
+  explicit Enclosure(const Matrix& a, std::vector<RowSums>* room = nullptr);
 
   /// The ellipse, times h, that needs the lowest degree.
   Ellipse best(double h, double digits) const;
@@ -32,7 +46,7 @@ struct Enclosure {
   double real = 0;
   double imaginary = 0;
   /// Each holds the numerical range, and zero. Those that reach farther to the right are flatter.
-  std::vector<Ellipse> ellipses;
+  std::array<Ellipse, kShapes> ellipses;
 };
 
 }  // namespace schurstep::krylov

@@ -57,6 +57,7 @@ class KrylovOperator : public Operator {
   ShiftedSolver* shifted_solver() const override { return options_.shifted_solver.get(); }
 
   void set_step(double h, const Vector& error_weights) override {
+    if (options_.refresh && options_.refresh() && series_) series_->forget_table();
     // The order that a projection needs grows at least as the root of h, and the guesses must stay below it.
     const double ratio = std::abs(h) < std::abs(goal_.h) ? std::abs(h / goal_.h) : 1;
     for (std::vector<Index>& row : guesses_) {

@@ -30,6 +30,8 @@ struct KrylovOptions {
   std::function<std::unique_ptr<Projector>(const Vector& model)> projector{};
   /// If set, the rows of a multistep method are series in A wherever those can serve.
   std::shared_ptr<const SeriesSource> series{};
+  /// If set, brings the product and `series` up to date with an A that is edited. Returns whether it was.
+  std::function<bool()> refresh{};
   /// See Operator.
   std::shared_ptr<ShiftedSolver> shifted_solver{};
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/error.hpp"
 #include "form/krylov/matrix_product.hpp"
@@ -58,6 +59,18 @@ bool serves_series(const PlanRequest& request, const Enclosure& enclosure, const
   return sizing.capacity < request.matrix->size() && FaberTable::suits(enclosure.best(h, 0));
 }
 
+/// See KrylovOptions::refresh. `series` may be null.
+std::function<bool()> refresher(const std::shared_ptr<const Matrix>& a, const RowProduct& rows,
+                                const std::shared_ptr<SeriesSource>& series) {
+  return [a, copy = rows.refresh, series, revision = a->revision(),
+          room = std::vector<Enclosure::RowSums>(series ? a->size() : 0)]() mutable {
+    if (std::exchange(revision, a->revision()) == a->revision()) return false;
+    if (copy) copy();
+    if (series) series->enclosure = Enclosure(*a, &room);
+    return true;
+  };
+}
+
 /// Nothing is known of the cost of a product, so the candidate has none.
 Offer offer_for_products(const PlanRequest& request) {
   constexpr double kDearProduct = 1e3;  // modelled seconds, beyond any number of passes over a vector
@@ -84,7 +97,7 @@ Offer offer_krylov(const PlanRequest& request) {
   if (!request.matrix) return offer_for_products(request);
   const Matrix& a = *request.matrix;
   const Enclosure extent(a);
-  const bool symmetric = extent.imaginary == 0;
+  const bool symmetric = extent.imaginary == 0 && !a.is_editable();
   const ProductChoice product = choose_product(request.matrix, symmetric);
   const KrylovOptions options{symmetric, product.cost, request.memory_limit - product.bytes,
                               request.fixed_step};
@@ -105,13 +118,16 @@ Offer offer_krylov(const PlanRequest& request) {
     return step_cost(sizing, extent, reach * h, tolerance, work.projected_levels()) / reach;
   };
   candidate.bytes = sizing.bytes + product.bytes + (series ? series_bytes : 0);
-  candidate.build = [=, n = a.size()]() -> std::optional<Plan> {
+  candidate.build = [=, matrix = request.matrix]() -> std::optional<Plan> {
     const char* process = sizing.depth > 2 ? "Arnoldi" : options.symmetric ? "Lanczos" : "incomplete Arnoldi";
     const RowProduct rows = product.build();
     KrylovOptions own = options;
-    if (series) own.series = std::make_shared<SeriesSource>(SeriesSource{rows, extent, product.cost});
+    const auto source =
+        series ? std::make_shared<SeriesSource>(SeriesSource{rows, extent, product.cost}) : nullptr;
+    own.series = source;
+    if (matrix->is_editable()) own.refresh = refresher(matrix, rows, source);
     return Plan{
-        make_krylov_operator(on_vectors(rows), own), format("KRYLOV, n = %td", n),
+        make_krylov_operator(on_vectors(rows), own), format("KRYLOV, n = %td", matrix->size()),
         format("Nothing is factored. The %s process builds bases of at most %td vectors.\n"
                "%sProducts with A use %s.\n",
                process, sizing.capacity,

@@ -23,12 +23,16 @@ RowProduct through(Index size, std::shared_ptr<Layout> layout) {
   return whole(size, [layout](const double* x, double* out) { layout->multiply(x, out); });
 }
 
-RowProduct by_rows(const Matrix& a) {
-  const auto layout = std::make_shared<const SparseProduct>(a.sparse());
+RowProduct by_rows(const std::shared_ptr<const Matrix>& a) {
+  const auto layout = std::make_shared<SparseProduct>(a->sparse(), a->is_editable());
   return {[layout](const double* x, Index first, Index end, double* out) {
             layout->multiply(x, first, end, out);
           },
-          a.size(), kBlock, layout->reach(), layout->bytes()};
+          a->size(),
+          kBlock,
+          layout->reach(),
+          layout->bytes(),
+          [a, layout] { layout->refresh(a->sparse()); }};
 }
 
 }  // namespace
@@ -46,7 +50,7 @@ ProductChoice choose_product(const std::shared_ptr<const Matrix>& a, bool symmet
   const double bytes = sizeof(double) * static_cast<double>(a->is_dense() ? n * n : a->nonzeros() + 2 * n);
   const double pass = costs::stream(bytes);
   const double ffts = costs::toeplitz_product(static_cast<double>(ToeplitzProduct::transform_length(n)));
-  if (ffts < 0.5 * pass && ToeplitzProduct::suits(*a)) {
+  if (ffts < 0.5 * pass && !a->is_editable() && ToeplitzProduct::suits(*a)) {
     return {"FFTs, since it is a Toeplitz matrix but for its diagonal", ffts, ToeplitzProduct::bytes(n),
             [a, n] { return through(n, std::make_shared<ToeplitzProduct>(*a)); }};
   }
@@ -58,7 +62,7 @@ ProductChoice choose_product(const std::shared_ptr<const Matrix>& a, bool symmet
   if (a->is_dense()) {
     return {"the matrix as it is", pass, 0, [a, n] { return through(n, a); }};
   }
-  return {"the sparse matrix, by stretches of diagonals", pass, 1.5 * bytes, [a] { return by_rows(*a); }};
+  return {"the sparse matrix, by stretches of diagonals", pass, 1.5 * bytes, [a] { return by_rows(a); }};
 }
 
 }  // namespace schurstep::krylov

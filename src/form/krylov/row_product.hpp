@@ -14,6 +14,8 @@ struct RowProduct {
   Index block = 0;
   Index reach = 0;   ///< the farthest that a row reads x from its own place
   double bytes = 0;  ///< of A, that a whole product reads
+  /// Follows an edit of A. Empty if the layout has no copy of the entries.
+  std::function<void()> refresh{};
 };
 
 }  // namespace schurstep::krylov

@@ -33,6 +33,8 @@ class Series {
   /// Returns false if no series can meet the goal, or the data are not finite.
   bool solve(const Goal& goal, const Vector* start, Span<const std::vector<double>> forcing,
              const std::vector<Vector>& slots, double theta, Vector& out);
+  /// The source has changed.
+  void forget_table() { time_ = 0; }
   double cost() const { return cost_; }
 
  private:

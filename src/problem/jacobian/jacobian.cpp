@@ -1,4 +1,6 @@
 #include "problem/jacobian/jacobian.hpp"
+#include "core/probe.hpp"
+#include "problem/jacobian/stiff_part.hpp"
 
 namespace schurstep {
 namespace {
@@ -45,13 +47,38 @@ Role JacobianSources::multiplier(User& user) {
   return {user, "the Jacobian-times-vector function", Failure::linear_product};
 }
 
-Matrix Jacobian::take(const JacobianSources& sources, const LinearizationPoint& site, const Matrix& last) {
+Matrix Jacobian::take(const JacobianSources& sources, const LinearizationPoint& site, const Matrix& last,
+                      const Judge& seeks_structure) {
   ++site.user.counts.jacobians;
-  if (!sources.has_function()) return take_by_differences(sources.affine, last);
+  return sources.has_function() ? take_from_function(sources, site)
+                                : take_by_differences(sources.affine, last, seeks_structure);
+}
+
+Matrix Jacobian::take_from_function(const JacobianSources& sources, const LinearizationPoint& site) {
   return sources.system || sources.entries ? take_filled(sources, site) : take_by_products(sources, site);
 }
 
-Matrix Jacobian::take_by_differences(bool affine, const Matrix& last) {
+std::pair<Matrix, EntryErrors> Jacobian::take_nearby(const JacobianSources& sources,
+                                                     const LinearizationPoint& site, const Matrix& last) {
+  const Index n = site.y.size();
+  Vector y = site.y.clone();
+  for (Index j = 0; j < n; ++j) {
+    const double own = site.y.data()[j];
+    y.data()[j] =
+        own + std::copysign(kNearby * probe_entry(j, 7) * (std::abs(own) + 1 / site.weights.data()[j]), own);
+  }
+  const LinearizationPoint point{site.t, y, site.weights, site.h, site.user};
+  differences.move_to(point);
+  ++site.user.counts.jacobians;
+  if (sources.has_function())
+    return {take_from_function(sources, point), {std::vector<double>(n, 0), std::vector<double>(n, 1)}};
+  const Products products = differences.near(last);
+  Matrix measured = probing_.recover(products);
+  EntryErrors errors = differences.errors(measured, products);
+  return {std::move(measured), std::move(errors)};
+}
+
+Matrix Jacobian::take_by_differences(bool affine, const Matrix& last, const Judge& seeks_structure) {
   // The promise is checked, since a limiter or a clipped coefficient breaks it only far from the solution.
   may_be_affine_ = may_be_affine_ && affine && differences.is_affine();
   if (may_be_affine_) {
@@ -65,7 +92,7 @@ Matrix Jacobian::take_by_differences(bool affine, const Matrix& last) {
   Matrix measured = probing_.recover(products);
   // A Jacobian that keeps changing has no structure to find. The second may only be more precise than the
   // first.
-  if (++measurements_ > 2) return measured;
+  if (++measurements_ > 2 || !seeks_structure(measured)) return measured;
   const EntryErrors errors = differences.errors(measured, products);
   return measurements_ == 1 && !last.is_editable() && agrees(measured, errors, last)
              ? last

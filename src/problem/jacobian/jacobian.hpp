@@ -1,6 +1,8 @@
 // The Jacobian of fi, from the best source that the user has given.
 #pragma once
 
+#include <functional>
+#include <utility>
 #include "problem/jacobian/differences.hpp"
 #include "problem/probing/coloured_probing.hpp"
 #include "problem/user_matrix.hpp"
@@ -42,23 +44,32 @@ struct JacobianSources {
 
 class Jacobian {
  public:
+  using Judge = std::function<bool(const Matrix&)>;
+
   Jacobian(RhsFn fi, const Vector& model) : differences(fi, model) {}
 
   /// The Jacobian at the site, to which `differences` must have moved. `last` is the one before, or zero.
-  /// Throws RecoverableFailure after a recoverable failure.
-  Matrix take(const JacobianSources& sources, const LinearizationPoint& site, const Matrix& last);
+  /// Differences are rid of their noise if `seeks_structure` says so of them. Throws RecoverableFailure after
+  /// a recoverable failure.
+  Matrix take(const JacobianSources& sources, const LinearizationPoint& site, const Matrix& last,
+              const Judge& seeks_structure);
   /// The user may have changed fi, so that it is affine after all.
   void restart() {
     may_be_affine_ = true;
     measurements_ = 0;
   }
 
+  /// The Jacobian at a state close to the site, and bounds on its errors. Throws as take() does.
+  std::pair<Matrix, EntryErrors> take_nearby(const JacobianSources& sources, const LinearizationPoint& site,
+                                             const Matrix& last);
+
   const ColouredProbing& probing() const { return probing_; }
 
   Differences differences;
 
  private:
-  Matrix take_by_differences(bool affine, const Matrix& last);
+  Matrix take_by_differences(bool affine, const Matrix& last, const Judge& seeks_structure);
+  Matrix take_from_function(const JacobianSources& sources, const LinearizationPoint& site);
   Matrix take_filled(const JacobianSources& sources, const LinearizationPoint& site);
   Matrix take_by_products(const JacobianSources& sources, const LinearizationPoint& site);
 

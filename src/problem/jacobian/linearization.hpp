@@ -5,6 +5,7 @@
 
 #include "problem/jacobian/lag_policy.hpp"
 #include "problem/jacobian/renewal.hpp"
+#include "problem/jacobian/splitting.hpp"
 #include "problem/jacobian/staleness.hpp"
 #include "problem/jacobian/update_policy.hpp"
 #include "problem/linear_part.hpp"
@@ -13,14 +14,16 @@ namespace schurstep {
 
 /// For a vector whose entries are all at hand. A is zero until it is first taken.
 ///
-/// A Jacobian that drifts is not worth the set-up of an exact form. If solves with it are cheap, it is
-/// lagged: its plan is only an LU factorisation, and the method renews it in place whenever it likes.
+/// A Jacobian that drifts is not worth the set-up of an exact form, so there are three cheaper kinds of
+/// upkeep.
 class Linearization final : public LinearPart {
  public:
   Linearization(RhsFn fi, LinearInputs& inputs, const Vector& model);
 
   Outcome multiply(const Vector& x, Vector& out) override;
   Change update(const Progress& progress) override;
+  bool splits() const override { return upkeep_ == Upkeep::split; }
+  void note_stage(double t, const Vector& y, const Vector& rest) override;
   void describe(PlanRequest& request) const override;
   bool approves(const Interval& step, const Vector& y, const Vector& fi, const Vector& rhs) override;
   void renew(const LinearizationPoint& site, const Vector& fi) override;
@@ -29,6 +32,12 @@ class Linearization final : public LinearPart {
   bool follow(RhsFn fi) override;
 
  private:
+  enum class Upkeep {
+    replaced,   ///< a stale A gives way to a new one, with a new plan
+    split,      ///< A is the part of the Jacobian that is stiff and constant, and stays
+    lagged,     ///< its plan is only an LU factorisation, and the method renews it in place when it likes
+    refreshed,  ///< a stale A is renewed in place, and its plan follows
+  };
   enum class State {
     tracking,   ///< A is taken again when it is stale, if automatic re-linearisation is on
     restarted,  ///< the coefficients may have changed, so A is judged once even if that is off
@@ -42,6 +51,8 @@ class Linearization final : public LinearPart {
     std::optional<long> measured_at;  ///< see Progress::index
     std::optional<long> taken_at;
     LagPolicy lag;
+    SplitPolicy split;
+    bool unsplittable = false;
     std::optional<bool> solves_cheaply;  ///< see can_lag()
     long renewals = 0;
     int stalls = 0;            ///< of the iteration, with a Jacobian that the user's function had just given
@@ -51,18 +62,26 @@ class Linearization final : public LinearPart {
   };
 
   bool is_known_exact() const;
+  bool is_due(const Progress& progress);
   bool is_stale(const Progress& progress);
   void measure(const LinearizationPoint& point, long index, const Matrix& a);
-  Matrix take(const LinearizationPoint& point);
+  Matrix take(const Progress& point);
   JacobianSources sources() const;
   bool needs_care(const Progress& progress);
   bool may_lag(const Progress& progress, const Matrix& a);
+  bool refresh(const Progress& progress);
+  std::optional<Matrix> split(const Progress& progress, const Matrix& fresh, bool varies);
+  bool drifts(const Progress& progress, const Matrix& a);
+  bool may_split(const Progress& progress, const Matrix& a) const;
   Change adopt(const Progress& progress, Matrix fresh);
+  Change turn_to(Upkeep upkeep);
 
   LinearInputs& inputs_;
   Jacobian jacobian_;
   StalenessProbe probe_;
-  std::optional<Renewal> renewal_;  // while A is lagged
+  Upkeep upkeep_ = Upkeep::replaced;
+  std::optional<Renewal> renewal_;  // while A is lagged or refreshed
+  std::optional<Splitting> splitting_;
   State state_ = State::due;
   Record record_;
   // At the start of the attempt.

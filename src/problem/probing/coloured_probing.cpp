@@ -12,27 +12,40 @@ constexpr Index kSmall = 24;
 constexpr double kWorstExcused = 1e-2;
 
 /// Symmetry saves the planner most of its work, and rounding in the products must not hide it.
-Matrix assemble(Index n, std::vector<Entry> entries, const Products& products) {
-  Matrix matrix(n, entries);
-  bool exact = true;
-  for (Entry& entry : entries) {
-    const double mirror = matrix(entry.column, entry.row);
-    if (mirror == entry.value) continue;
-    const double gap = std::abs(entry.value - mirror);
-    if (gap > products.relative_error * std::abs(mirror)) return matrix;
-    // The column with the longer shift is the more precise.
-    const double own = std::abs(products.scales[entry.column]);
-    const double other = std::abs(products.scales[entry.row]);
-    entry.value = own == other ? entry.value / 2 + mirror / 2 : own > other ? entry.value : mirror;
-    exact = false;
+Matrix symmetrised(Matrix matrix, const Products& products) {
+  if (matrix.is_symmetric()) return matrix;
+  bool within = true;
+  SparseRows rows(matrix.size(), [&](const auto& visit) { matrix.for_each(visit); });
+  for (Index i = 0; i < matrix.size() && within; ++i) {
+    for (Index k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
+      const Index j = rows.columns[k];
+      double& value = rows.values[k];
+      const double mirror = matrix(j, i);
+      if (mirror == value) continue;
+      within = within && std::abs(value - mirror) <= products.relative_error * std::abs(mirror);
+      // The column with the longer shift is the more precise.
+      const double own = std::abs(products.scales[j]);
+      const double other = std::abs(products.scales[i]);
+      value = own == other ? value / 2 + mirror / 2 : own > other ? value : mirror;
+    }
   }
-  return exact ? std::move(matrix) : Matrix(n, entries);
+  return within ? Matrix(std::move(rows)) : std::move(matrix);
 }
 
-/// Adds the entries of the skipped rows: all of them, or those on the diagonal.
-void measure_skipped(const Products& products, const std::vector<Index>& rows, bool whole,
-                     std::vector<Entry>& entries) {
-  if (rows.empty()) return;
+/// Calls visit(row, column, value) for each nonzero of `values`, which follow the pattern.
+template <class Visit>
+void visit_entries(const Pattern& pattern, const std::vector<double>& values, const Visit& visit) {
+  for (Index j = 0; j < pattern.columns(); ++j) {
+    for (Index k = pattern.starts[j]; k < pattern.starts[j + 1]; ++k) {
+      if (values[k] != 0) visit(pattern.rows[k], j, values[k]);
+    }
+  }
+}
+
+/// The entries of the skipped rows: all of them, or those on the diagonal.
+std::vector<Entry> measure_skipped(const Products& products, const std::vector<Index>& rows, bool whole) {
+  std::vector<Entry> entries;
+  if (rows.empty()) return entries;
   const Index n = length(products.scales);
   std::vector<double> c(n);
   std::vector<double> out(n);
@@ -45,6 +58,7 @@ void measure_skipped(const Products& products, const std::vector<Index>& rows, b
       if (out[i] != 0 && (whole || i == j)) entries.push_back({i, j, out[i] / products.scales[j]});
     }
   }
+  return entries;
 }
 
 }  // namespace
@@ -55,7 +69,7 @@ Matrix ColouredProbing::recover(const Products& products, bool whole) {
     tolerated_misfit_ = 1;
     adopt(n <= kSmall ? full_pattern(n) : guess_pattern(products), n);
   }
-  std::vector<Entry> entries = measure(products);
+  std::vector<double> entries = measure(products);
   const bool full = length(pattern_.rows) == n * n;
   if (!full && (pattern_.columns() != n || misfit(products, entries) > tolerated_misfit_)) {
     entries = {};
@@ -65,8 +79,12 @@ Matrix ColouredProbing::recover(const Products& products, bool whole) {
     tolerated_misfit_ =
         std::clamp(4 * misfit(products, entries), 1.0, kWorstExcused / products.relative_error);
   }
-  measure_skipped(products, pattern_.skipped_rows, whole, entries);
-  return assemble(n, std::move(entries), products);
+  const std::vector<Entry> skipped = measure_skipped(products, pattern_.skipped_rows, whole);
+  SparseRows rows(n, [&](const auto& visit) {
+    visit_entries(pattern_, entries, visit);
+    for (const Entry& entry : skipped) visit(entry.row, entry.column, entry.value);
+  });
+  return symmetrised(Matrix(std::move(rows)), products);
 }
 
 void ColouredProbing::adopt(Pattern pattern, Index size) {
@@ -75,9 +93,9 @@ void ColouredProbing::adopt(Pattern pattern, Index size) {
   colours_ = std::move(colours);
 }
 
-std::vector<Entry> ColouredProbing::measure(const Products& products) const {
-  std::vector<Entry> entries;
-  entries.reserve(pattern_.rows.size());
+/// The entries, in the order of the pattern.
+std::vector<double> ColouredProbing::measure(const Products& products) const {
+  std::vector<double> entries(pattern_.rows.size());
   std::vector<double> c(products.scales.size());
   std::vector<double> out(c.size());
   for (const std::vector<Index>& columns : colours_) {
@@ -85,28 +103,26 @@ std::vector<Entry> ColouredProbing::measure(const Products& products) const {
     products.apply(c.data(), out.data());
     for (const Index j : columns) {
       c[j] = 0;
-      for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k) {
-        const Index i = pattern_.rows[k];
-        if (out[i] != 0) entries.push_back({i, j, out[i] / products.scales[j]});
-      }
+      for (Index k = pattern_.starts[j]; k < pattern_.starts[j + 1]; ++k)
+        entries[k] = out[pattern_.rows[k]] / products.scales[j];
     }
   }
   return entries;
 }
 
 /// How far the entries are from explaining the product with a random vector, in units of its error.
-double ColouredProbing::misfit(const Products& products, const std::vector<Entry>& entries) const {
+double ColouredProbing::misfit(const Products& products, const std::vector<double>& entries) const {
   const Index n = length(products.scales);
   std::vector<double> c(n);
   for (Index j = 0; j < n; ++j) c[j] = probe_entry(j, 2);
   std::vector<double> residual(n);
   products.apply(c.data(), residual.data());
   std::vector<double> error = products.noise;
-  for (const Entry& entry : entries) {
-    const double term = entry.value * products.scales[entry.column] * c[entry.column];
-    residual[entry.row] -= term;
-    error[entry.row] += products.relative_error * std::abs(term);
-  }
+  visit_entries(pattern_, entries, [&](Index i, Index j, double value) {
+    const double term = value * products.scales[j] * c[j];
+    residual[i] -= term;
+    error[i] += products.relative_error * std::abs(term);
+  });
   for (const Index i : pattern_.skipped_rows) residual[i] = 0;
   // A row with no entries at all counts as one that is wholly wrong, not infinitely so.
   double worst = 0;

@@ -20,8 +20,8 @@ class ColouredProbing {
 
  private:
   void adopt(Pattern pattern, Index size);
-  std::vector<Entry> measure(const Products& products) const;
-  double misfit(const Products& products, const std::vector<Entry>& entries) const;
+  std::vector<double> measure(const Products& products) const;
+  double misfit(const Products& products, const std::vector<double>& entries) const;
 
   Pattern pattern_;
   Colours colours_;

@@ -20,25 +20,30 @@ struct Cluster {
 };
 
 /// Puts each entry into a cluster, whose number it returns. Precise entries go first, and set the values.
-std::vector<Index> find_clusters(const std::vector<Entry>& entries, const EntryErrors& errors,
+std::vector<Index> find_clusters(const SparseRows& rows, const EntryErrors& errors,
                                  std::vector<Cluster>& clusters) {
-  std::vector<Index> cluster_of(entries.size(), -1);
+  std::vector<Index> cluster_of(rows.values.size(), -1);
   std::map<double, Index> by_value;
+  Index left = length(cluster_of);
   for (const double precision : {1e-13, 1e-9, 1e-7, 1e-5, 1e-3, kInfinity}) {
-    for (Index k = 0; k < length(entries); ++k) {
-      const auto [row, column, value] = entries[k];
-      const double error = errors(row, column);
-      if (cluster_of[k] >= 0 || error > precision * std::abs(value)) continue;
-      auto near = by_value.lower_bound(value);
-      if (near != by_value.begin() &&
-          (near == by_value.end() || value - std::prev(near)->first < near->first - value))
-        --near;
-      if (near == by_value.end() || std::abs(near->first - value) > error + clusters[near->second].error) {
-        near = by_value.emplace(value, length(clusters)).first;
-        clusters.push_back({value, error, 0, row == column});
+    for (Index row = 0; row + 1 < length(rows.starts) && left > 0; ++row) {
+      for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
+        if (cluster_of[k] >= 0) continue;
+        const double value = rows.values[k];
+        const double error = errors(row, rows.columns[k]);
+        if (error > precision * std::abs(value)) continue;
+        auto near = by_value.lower_bound(value);
+        if (near != by_value.begin() &&
+            (near == by_value.end() || value - std::prev(near)->first < near->first - value))
+          --near;
+        if (near == by_value.end() || std::abs(near->first - value) > error + clusters[near->second].error) {
+          near = by_value.emplace(value, length(clusters)).first;
+          clusters.push_back({value, error, 0, row == rows.columns[k]});
+        }
+        cluster_of[k] = near->second;
+        ++clusters[near->second].count;
+        --left;
       }
-      cluster_of[k] = near->second;
-      ++clusters[near->second].count;
     }
   }
   return cluster_of;
@@ -79,18 +84,17 @@ void relate(std::vector<Cluster>& clusters) {
 
 /// In a Kronecker sum with varying coefficients, the diagonal entries at the corners of every cell of the
 /// grid satisfy d_i = d_p + d_q - d_r. This makes it so, from the first row on.
-void separate_diagonal(const Matrix& pattern, const EntryErrors& errors, std::vector<Entry>& entries) {
+void separate_diagonal(const Matrix& pattern, const EntryErrors& errors, SparseRows& rows) {
   if (pattern.is_dense()) return;
-  const SparseRows& rows = pattern.sparse();
   std::vector<long double> diagonal(pattern.size());  // rounding adds up over the cells
   std::vector<double> error(pattern.size());
-  for (Entry& entry : entries) {
-    const Index i = entry.row;
-    if (entry.column != i) continue;
-    diagonal[i] = entry.value;
-    error[i] = errors(i, i);
+  for (Index i = 0; i < pattern.size(); ++i) {
+    if (pattern(i, i) == 0) continue;
     const SparseRows::Column* first = &rows.columns[rows.starts[i]];
     const auto* own = std::lower_bound(first, first + rows.starts[i + 1] - rows.starts[i], i);
+    double& value = rows.values[own - rows.columns.data()];
+    diagonal[i] = value;
+    error[i] = errors(i, i);
     for (const auto* other = first; other + 1 < own; ++other) {
       const Index p = own[-1];
       const Index q = *other;
@@ -98,12 +102,12 @@ void separate_diagonal(const Matrix& pattern, const EntryErrors& errors, std::ve
       if (r < 0 || pattern(p, r) == 0 || pattern(q, r) == 0) continue;
       const long double sum = diagonal[p] + diagonal[q] - diagonal[r];
       const double inherited = std::max({error[p], error[q], error[r]});
-      if (std::abs(sum - entry.value) > errors(i, i) + 3 * inherited) continue;
+      if (std::abs(sum - value) > errors(i, i) + 3 * inherited) continue;
       diagonal[i] = sum;
       error[i] = std::max(error[i], inherited);
       break;
     }
-    entry.value = static_cast<double>(diagonal[i]);
+    value = static_cast<double>(diagonal[i]);
   }
 }
 
@@ -120,17 +124,15 @@ bool agrees(const Matrix& measured, const EntryErrors& errors, const Matrix& oth
 }
 
 Matrix denoised(const Matrix& measured, const EntryErrors& errors) {
-  std::vector<Entry> entries;
-  entries.reserve(measured.nonzeros());
-  measured.for_each([&entries](Index i, Index j, double value) { entries.push_back({i, j, value}); });
+  SparseRows rows(measured.size(), [&measured](const auto& visit) { measured.for_each(visit); });
   std::vector<Cluster> clusters;
-  const std::vector<Index> cluster_of = find_clusters(entries, errors, clusters);
+  const std::vector<Index> cluster_of = find_clusters(rows, errors, clusters);
   // Where nothing repeats, there is no structure to restore.
-  if (length(clusters) == length(entries)) return measured;
+  if (clusters.size() == cluster_of.size()) return measured;
   if (length(clusters) <= kMostRelated) relate(clusters);
-  for (Index k = 0; k < length(entries); ++k) entries[k].value = clusters[cluster_of[k]].value;
-  if (length(clusters) > kMostRelated) separate_diagonal(measured, errors, entries);
-  return {measured.size(), entries};
+  for (Index k = 0; k < length(cluster_of); ++k) rows.values[k] = clusters[cluster_of[k]].value;
+  if (length(clusters) > kMostRelated) separate_diagonal(measured, errors, rows);
+  return Matrix(std::move(rows));
 }
 
 }  // namespace schurstep
