@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "core/passes.hpp"
 #include "linalg/max_norm.hpp"
 
 namespace schurstep {
@@ -91,11 +92,12 @@ bool Audit::asks_for_shorter_step(const Plan& plan, double tolerance, bool fixed
                                   const Vector& after) {
   double limit = std::max(kLeastDecay, tolerance / std::max(plan.error, 10 * kEpsilon));
   if (plan.op->iterates()) limit = fixed ? std::min(limit, kFixedDecay) : kLeastDecay;
-  double sum = 0;
-  for (Index i = 0; i < before.size(); ++i) {
-    const double scaled = limit * before.data()[i];
-    if (after.data()[i] > scaled) sum += std::pow(std::min(after.data()[i] / scaled, kCrossing), 2);
-  }
+  const double sum =
+      sum_over(before.size(), [limit, from = before.data(), to = after.data()](auto lanes, Index i) {
+        const auto ratio = lanes.load(to + i) / (limit * lanes.load(from + i));
+        const auto counted = ratio > 1 ? (ratio < kCrossing ? ratio : kCrossing) : 0;
+        return counted * counted;
+      });
   const double excess = std::sqrt(sum / static_cast<double>(before.size()));
   if (excess > 1 && fixed)
     warn(plan, excess,

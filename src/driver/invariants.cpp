@@ -38,6 +38,27 @@ void eliminate(std::vector<double>& x, double factor, const std::vector<double>&
   }
 }
 
+template <class L>
+struct Entries {
+  Index first;
+
+  auto operator()(const double* x) const { return L::load(x + first); }
+  auto size(const double* x) const {
+    const auto entries = L::load(x + first);
+    return entries < 0 ? -entries : entries;
+  }
+  template <class Pack>
+  void store(double* x, const Pack& entries) const {
+    L::store(x + first, entries);
+  }
+};
+
+/// The sum of term(at) over [0, n), where at(x) loads some entries of x, and at.size(x) their magnitudes.
+template <class Term>
+double sum_of(Index n, const Term& term) {
+  return sum_over(n, [term](auto lanes, Index i) { return term(Entries<decltype(lanes)>{i}); });
+}
+
 /// Adds w' A to `sums`, and |w|' |A| to `sizes`.
 void sum_columns(const Matrix& a, const double* w, double* sums, double* sizes) {
   if (!a.is_dense() || a.size() <= kLargestEliminated) {
@@ -130,20 +151,21 @@ double Invariants::conserve(const Vector& y0, const Vector& f0, const Vector& f1
   for (Invariant& each : list_) {
     each.kept = false;
     if (each.violations >= kMostViolations) continue;
-    double defect = 0;
-    double first = 0;
-    double last = 0;
-    double rounding = 0;
-    double noise = 0;
-    for (Index i = 0; i < y0.size(); ++i) {
-      const double c = each.c()[i];
-      defect += c * (y1.data()[i] - y0.data()[i]);
-      first += c * f0.data()[i];
-      last += c * f1.data()[i];
-      noise += each.terms[i] * std::min(std::abs(y1.data()[i]), 1 / weights.data()[i]);
-      rounding += (kOfRates * std::abs(h) * each.terms[i] + kOfState * std::abs(c)) *
-                  (std::abs(y0.data()[i]) + std::abs(y1.data()[i]));
-    }
+    const Index n = y0.size();
+    const double* const c = each.c().data();
+    const double* const terms = each.terms.data();
+    const double* const from = y0.data();
+    const double* const to = y1.data();
+    const double defect = sum_of(n, [=](auto at) { return at(c) * (at(to) - at(from)); });
+    const double first = sum_of(n, [c, f = f0.data()](auto at) { return at(c) * at(f); });
+    const double last = sum_of(n, [c, f = f1.data()](auto at) { return at(c) * at(f); });
+    const double noise = sum_of(n, [=, w = weights.data()](auto at) {
+      const auto tolerance = 1 / at(w);
+      return at(terms) * (tolerance < at.size(to) ? tolerance : at.size(to));
+    });
+    const double rounding = sum_of(n, [=, of_rates = kOfRates * std::abs(h)](auto at) {
+      return (of_rates * at(terms) + kOfState * at.size(c)) * (at.size(from) + at.size(to));
+    });
     const double source = std::abs(h) * std::max(std::abs(first), std::abs(last));
     each.kept = std::abs(defect) <= rounding &&
                 source <= std::max(std::abs(defect) / 2, kOfUpdate * std::abs(h) * noise);
@@ -151,8 +173,9 @@ double Invariants::conserve(const Vector& y0, const Vector& f0, const Vector& f1
   }
   if (list_.size() == 1 && list_[0].violations >= kMostViolations) list_.clear();  // for its memory
   if (!solve(y0, y1)) return 0;
-  double squares = 0;
-  for (Index i = 0; i < y0.size(); ++i) squares += std::pow(correction_[i] * weights.data()[i], 2);
+  const double squares = sum_of(y0.size(), [x = correction_.data(), w = weights.data()](auto at) {
+    return at(x) * at(w) * (at(x) * at(w));
+  });
   const double size = std::sqrt(squares / static_cast<double>(y0.size()));
   // More than the tolerance could be the work of a pulse between the ends.
   if (!(size <= 1)) {
@@ -174,18 +197,16 @@ bool Invariants::solve(const Vector& y0, const Vector& y) {
   if (std::none_of(list_.begin(), list_.end(), [](const Invariant& each) { return each.kept; })) return false;
   const Index n = y.size();
   const auto dot = [n](const std::vector<double>& u, const std::vector<double>& v) {
-    double sum = 0;
-    for (Index i = 0; i < n; ++i) sum += u[i] * v[i];
-    return sum;
+    return sum_of(n, [x = u.data(), z = v.data()](auto at) { return at(x) * at(z); });
   };
   correction_.assign(n, 0);
   for (auto each = list_.begin(); each != list_.end(); ++each) {
     if (!each->kept) continue;
-    each->defect = 0;
-    for (Index i = 0; i < n; ++i) {
-      each->defect += each->c()[i] * (y.data()[i] - y0.data()[i]);
-      each->normal[i] = each->c()[i] * std::abs(y.data()[i]);
-    }
+    each->defect = sum_of(
+        n, [c = each->c().data(), normal = each->normal.data(), from = y0.data(), to = y.data()](auto at) {
+          at.store(normal, at(c) * at.size(to));
+          return at(c) * (at(to) - at(from));
+        });
     const double whole = dot(each->normal, each->normal);
     for (auto earlier = list_.begin(); earlier != each; ++earlier) {
       if (!earlier->kept) continue;
@@ -197,10 +218,13 @@ bool Invariants::solve(const Vector& y0, const Vector& y) {
     const double rest = dot(each->normal, each->normal);
     const double scale = std::isnormal(rest) && rest > kCancelled * whole ? 1 / std::sqrt(rest) : 0;
     each->defect *= scale;
-    for (Index i = 0; i < n; ++i) {
-      each->normal[i] *= scale;
-      correction_[i] += each->defect * each->normal[i] * std::abs(y.data()[i]);
-    }
+    assign_over(n, correction_.data(),
+                [scale, defect = each->defect, normal = each->normal.data(), sum = correction_.data(),
+                 to = y.data()](auto lanes, Index i) {
+                  const Entries<decltype(lanes)> at{i};
+                  at.store(normal, scale * at(normal));
+                  return at(sum) + defect * at(normal) * at.size(to);
+                });
   }
   return true;
 }

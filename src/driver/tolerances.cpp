@@ -77,11 +77,15 @@ void Tolerances::compute_weights(const Vector& y, User& user, Vector& weights, V
 
 void Tolerances::foresee_weights(const Vector& y, const Vector& present, Vector& weights) const {
   if (function_) return weights.assign(present);
-  for (Index i = 0; i < y.size(); ++i) {
-    const double absolute = absolute_by_entry_ ? absolute_by_entry_->data()[i] : absolute_;
-    weights.data()[i] =
-        1 / std::max(relative_ * std::abs(y.data()[i]) + absolute, std::numeric_limits<double>::min());
-  }
+  const double* const by_entry = absolute_by_entry_ ? absolute_by_entry_->data() : nullptr;
+  assign_over(y.size(), weights.data(),
+              [in = y.data(), by_entry, relative = relative_, absolute = absolute_](auto lanes, Index i) {
+                constexpr double kLeast = std::numeric_limits<double>::min();
+                const auto entries = lanes.load(in + i);
+                const auto size = relative * (entries < 0 ? -entries : entries);
+                const auto sum = by_entry ? size + lanes.load(by_entry + i) : size + absolute;
+                return 1 / (sum < kLeast ? kLeast : sum);
+              });
 }
 
 double Tolerances::accuracy(double norm) const {
