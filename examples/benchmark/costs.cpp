@@ -108,8 +108,11 @@ class Bench {
   }
 
   void lu(const std::string& entry, const Matrix& a) {
-    const costs::Lu model = rational::SolverCosts({a, nullptr}).lu;
-    const auto solver = make_pair_solver({a, nullptr});
+    const MatrixPair pair{a, nullptr};
+    SolverLayout layout(pair);
+    layout.analyse(pair);
+    const costs::Lu model = rational::SolverCosts(pair, layout).lu;
+    const auto solver = make_pair_solver(pair, layout);
     std::vector<double> x = probe_vector(a.size());
     time(entry + ": factor", model.factor, [&] { solver->factor(1, -1); });
     time(entry + ": solve", model.solve, [&] { solver->solve(x.data()); });
@@ -220,7 +223,10 @@ void measure(example::Options& options) {
   bench.product("toeplitz_product", dense(size(1500), toeplitz));
   bench.lu("dense_lu", dense(size(500), general));
   bench.lu("band_lu", filled(n, 4, n, general));
-  bench.lu("sparse_lu, with KLU", laplacian({side, side}));
+  const Matrix plane = laplacian({side, side});
+  bench.lu("sparse_lu, with KLU", Matrix::editable(plane, plane));
+  bench.lu("sparse_cholesky", plane);
+  bench.lu("sparse_cholesky: a cube", laplacian({size(30) + 2, size(30) + 2, size(30) + 2}));
   krylov::Projected small(30);
   const DenseMatrix h = laplacian({30}).to_dense();
   bench.time("projected_exponential", costs::projected_exponential(30), [&] {

@@ -11,7 +11,9 @@ SchurStepForm form_named(const std::string& name) {
   constexpr std::pair<const char*, SchurStepForm> kForms[] = {
       {"auto", SCHURSTEP_FORM_AUTO},           {"schur", SCHURSTEP_FORM_SCHUR},
       {"split", SCHURSTEP_FORM_SPLIT},         {"matrix", SCHURSTEP_FORM_MATRIX},
-      {"resolvent", SCHURSTEP_FORM_RESOLVENT}, {"krylov", SCHURSTEP_FORM_KRYLOV}};
+      {"resolvent", SCHURSTEP_FORM_RESOLVENT}, {"krylov", SCHURSTEP_FORM_KRYLOV},
+      {"diagonal", SCHURSTEP_FORM_DIAGONAL},   {"blocks", SCHURSTEP_FORM_BLOCKS},
+      {"grid", SCHURSTEP_FORM_GRID},           {"rational", SCHURSTEP_FORM_RATIONAL}};
   for (const auto& [known, form] : kForms) {
     if (strcasecmp(name.c_str(), known) == 0) return form;
   }

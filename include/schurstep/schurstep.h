@@ -39,7 +39,11 @@ typedef enum {
   SCHURSTEP_FORM_SCHUR = 2,     /**< A Schur basis, decoupled into blocks that are each exact. */
   SCHURSTEP_FORM_MATRIX = 3,    /**< Dense phi matrices, computed again for each step size. */
   SCHURSTEP_FORM_RESOLVENT = 4, /**< Shifted band solves, for a spectrum on the negative real axis. */
-  SCHURSTEP_FORM_KRYLOV = 5     /**< Products with A alone: Lanczos or Arnoldi projection. */
+  SCHURSTEP_FORM_KRYLOV = 5,    /**< Products with A alone: series, or Lanczos or Arnoldi projection. */
+  SCHURSTEP_FORM_DIAGONAL = 6,  /**< A diagonal A. */
+  SCHURSTEP_FORM_BLOCKS = 7,    /**< Independent blocks, each in the form that suits it. */
+  SCHURSTEP_FORM_GRID = 8,      /**< Fast transforms, for constant stencils and Kronecker sums. */
+  SCHURSTEP_FORM_RATIONAL = 9   /**< Solves with a band, sparse or dense factorisation of M - tau A. */
 } SchurStepForm;
 
 /** Receives every error and warning (flag ARK_WARNING). The arguments are those of ARKODE 6's handler. */

@@ -25,6 +25,7 @@ PlanRequest Propagator::request_for(double target) {
   request.form = run_.settings.form;
   request.tolerance = trajectory_.accuracy();
   request.horizon = trajectory_.span_to(target);
+  request.ahead = std::abs(target - trajectory_.time());
   request.fixed_step = !run_.settings.adaptive();
   request.memory_limit = run_.settings.memory_limit;
   request.entrywise = run_.audit.entrywise && request.form == Form::automatic;

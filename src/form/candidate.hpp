@@ -16,6 +16,9 @@ struct Candidate {
   double accuracy = 0;
   /// Builds the plan and checks it against A. Empty if the check fails, so that the next best is tried.
   std::function<std::optional<Plan>()> build;
+  /// If set, the costs and the bytes are only lower bounds, and this takes the time to find the true ones. It
+  /// is called only for a candidate that could win, and owns what it reads.
+  std::function<Candidate()> refine{};
 };
 
 /// A form's answer to a request: a candidate, or in a few words why there is none.

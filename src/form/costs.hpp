@@ -56,6 +56,10 @@ inline Lu band_lu(double n, double lower, double upper) {
 inline Lu sparse_lu(double n, double nonzeros, double fill, double flops) {
   return {2e-8 * fill + 5e-10 * flops, 5e-9 * n + 8e-10 * fill, 1e-7 * nonzeros};
 }
+/// `fill` is that of one triangle.
+inline Lu sparse_cholesky(double n, double nonzeros, double fill, double products) {
+  return {1e-7 * n + 5e-9 * fill + 5e-11 * products, 5e-9 * n + 5e-10 * fill, 1e-7 * nonzeros};
+}
 
 // Every form with a basis: a step of one real mode or half of a pair, and the bytes that it keeps.
 inline double mode_step(const StepWork& work) { return 2e-9 * work.rows + 4e-9 * work.new_nodes(); }
@@ -122,6 +126,8 @@ inline double krylov_setup(double product) { return 50 * product; }
 inline double projected_exponential(double m) { return 3e-6 + 8e-9 * m * m + 5e-10 * m * m * m; }
 /// A term of a series in A, besides its product.
 inline double series_term(double n, double inputs) { return 1e-7 + 6e-11 * n * (3 + inputs); }
+/// To form the inputs of a series from as many slots.
+inline double series_inputs(double n, double inputs) { return 1e-6 + 1e-10 * n * inputs * (4 + inputs / 2); }
 inline double rational_setup(double n, double nonzeros) { return 5e-5 + 3e-8 * n + 1e-8 * nonzeros; }
 /// All of a projection but its solves.
 inline double rational_projection(double n, double m) {

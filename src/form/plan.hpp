@@ -12,9 +12,10 @@
 
 namespace schurstep {
 
+class LinearSolver;
 class SymmetricRows;
 
-enum class Form { automatic, split, schur, matrix, resolvent, krylov };
+enum class Form { automatic, split, schur, matrix, resolvent, krylov, diagonal, blocks, grid, rational };
 
 /// What the cost model assumes of the run.
 struct Workload {
@@ -24,6 +25,17 @@ struct Workload {
   /// A form that was seen to take `overrun` times its modelled cost for a step.
   std::string seen{};
   double overrun = 1;
+
+  double overrun_of(const std::string& form) const { return form == seen ? overrun : 1; }
+};
+
+/// How a run has gone on one plan.
+struct Course {
+  double steps = 0;
+  double step = 0;     ///< the size of the latest
+  double to_come = 0;  ///< the steps of that size that are sure enough to follow
+  /// Whether that size has held for a while, and is not just one of a start.
+  bool settled = true;
 };
 
 struct PlanRequest {
@@ -52,6 +64,12 @@ struct PlanRequest {
   StepWork work{};
   /// Whether the method will edit `matrix`, and needs only an Operator::shifted_solver().
   bool lagged = false;
+  /// The factors of `mass`, if the driver has them.
+  std::shared_ptr<LinearSolver> mass_solver{};
+  /// Whether F is known to be zero, so that one step can reach any output.
+  bool unforced = false;
+  /// The part of the horizon that is still to come, without its sign.
+  double ahead = 0;
 };
 
 struct Plan {
@@ -73,9 +91,9 @@ struct Plan {
   double bytes = 0;
   /// Whether `accuracy` was estimated for the requested direction of time alone.
   bool one_way = false;
-  /// Given the steps taken on this plan and their size: a workload under which another form should be
-  /// planned, if that one would have repaid its set-up by now. Empty if the plan has no rival.
-  std::function<std::optional<Workload>(double steps, double h)> review{};
+  /// A workload under which another form should be planned, if one has come to repay its set-up. Empty if the
+  /// plan has no rival.
+  std::function<std::optional<Workload>(const Course& course)> review{};
 };
 
 }  // namespace schurstep

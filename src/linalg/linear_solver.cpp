@@ -10,6 +10,7 @@
 #include "linalg/band_lu.hpp"
 #include "linalg/ordering.hpp"
 #include "linalg/small_lu.hpp"
+#include "linalg/sparse_cholesky.hpp"
 
 #ifdef SCHURSTEP_WITH_KLU
 #include <klu.h>
@@ -162,6 +163,29 @@ class SparseSolver : public LinearSolver {
   klu_symbolic* symbolic_ = nullptr;
   klu_numeric* numeric_ = nullptr;
 };
+
+/// KLU steps in for a matrix that turns out not to be definite.
+class SymmetricSolver : public LinearSolver {
+ public:
+  SymmetricSolver(const MatrixPair& pair, const SolverLayout& layout)
+      : pair_(pair), cholesky_(pair.a, pair.mass, *layout.symmetry, *layout.graph, layout.order.unknowns) {}
+
+  bool factor(double alpha, double beta) override {
+    definite_ = cholesky_.factor(alpha, beta);
+    if (!definite_ && !lu_) lu_.emplace(pair_);
+    return definite_ || lu_->factor(alpha, beta);
+  }
+  void solve(double* x) override { definite_ ? cholesky_.solve(x) : lu_->solve(x); }
+  bool is_definite(double alpha, double beta, double relief) override {
+    return cholesky_.factor(alpha, beta, relief);
+  }
+
+ private:
+  MatrixPair pair_;
+  SparseCholesky cholesky_;
+  std::optional<SparseSolver> lu_;
+  bool definite_ = false;
+};
 #endif
 
 /// The largest |inv(M) (sizes * signs)| / units over two irregular choices of the signs.
@@ -199,7 +223,10 @@ SolverLayout::SolverLayout(const MatrixPair& pair) {
   if (n > kLargestDense || !pair.a.is_editable()) kind = sparse;
 #endif
   // A ring is a band in another order. Only a matrix that is edited is sure to repay the search.
-  if (!pair.a.is_editable()) return;
+  if (!pair.a.is_editable()) {
+    if (kind == sparse && !symmetry.emplace(pair.a, pair.mass).objection.empty()) symmetry.reset();
+    return;
+  }
   const Ordering ordering = narrow_ordering(pair.a, pair.mass);
   if (ordering.unknowns.empty() || (3 * ordering.width + 1) * n > kBandWaste * nonzeros) return;
   kind = band;
@@ -207,9 +234,17 @@ SolverLayout::SolverLayout(const MatrixPair& pair) {
   positions = ordering.positions(n);
 }
 
-std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair) {
-  const SolverLayout layout(pair);
+void SolverLayout::analyse([[maybe_unused]] const MatrixPair& pair) {
 #ifdef SCHURSTEP_WITH_KLU
+  if (kind != sparse) return;
+  order =
+      minimum_degree(graph.emplace(pair.a, pair.mass, symmetry ? symmetry->coupled : std::vector<bool>()));
+#endif
+}
+
+std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair, const SolverLayout& layout) {
+#ifdef SCHURSTEP_WITH_KLU
+  if (layout.symmetry) return std::make_unique<SymmetricSolver>(pair, layout);
   if (layout.kind == SolverLayout::sparse) return std::make_unique<SparseSolver>(pair);
 #endif
   if (layout.kind == SolverLayout::band) return std::make_unique<BandSolver>(pair, layout);
@@ -220,7 +255,10 @@ std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair) {
 std::unique_ptr<LinearSolver> make_linear_solver(const Matrix& matrix) {
   const Index n = matrix.size();
   if (matrix.nonzeros() < n) return nullptr;
-  std::unique_ptr<LinearSolver> solver = make_pair_solver({matrix, nullptr});
+  const MatrixPair pair{matrix, nullptr};
+  SolverLayout layout(pair);
+  layout.analyse(pair);
+  std::unique_ptr<LinearSolver> solver = make_pair_solver(pair, layout);
   if (!solver->factor(0, 1)) return nullptr;
   // Rounding seldom leaves a pivot at exactly zero, so judge the condition, of M with its rows and then its
   // columns scaled to a largest entry of 1.

@@ -3,7 +3,8 @@
 
 #include <memory>
 
-#include "linalg/matrix.hpp"
+#include "linalg/elimination.hpp"
+#include "linalg/symmetry.hpp"
 
 namespace schurstep {
 
@@ -19,6 +20,9 @@ class LinearSolver {
   virtual bool factor(double alpha, double beta) = 0;
   /// Divides x by the factored matrix, with no allocation.
   virtual void solve(double* x) = 0;
+  /// Whether alpha M + beta A, less `relief` times the diagonal of M, is shown to be positive definite under
+  /// the weights of SolverLayout::symmetry. It spoils the factors.
+  virtual bool is_definite(double /*alpha*/, double /*beta*/, double /*relief*/) { return false; }
   /// An estimate from below of the largest absolute row sum of the inverse, from make_linear_solver().
   double inverse_norm() const { return inverse_norm_; }
 
@@ -52,10 +56,19 @@ struct SolverLayout {
   Index upper = 0;
   /// Where a band puts each unknown. Empty if it keeps their order.
   std::vector<Index> positions;
+  /// A sparse pair that has one is factored by Cholesky's method, as long as it is definite.
+  std::optional<Symmetry> symmetry;
+
+  /// Orders a sparse pair and counts its fill, which takes as long as a few dozen solves.
+  void analyse(const MatrixPair& pair);
+
+  std::optional<LinkGraph> graph;
+  FillOrder order;
 };
 
-/// A solver that has factored nothing yet. The matrices must outlive its calls of factor().
-std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair);
+/// A solver that has factored nothing yet, for a layout that has been analysed. The matrices must outlive its
+/// calls of factor().
+std::unique_ptr<LinearSolver> make_pair_solver(const MatrixPair& pair, const SolverLayout& layout);
 
 /// Factors one matrix. Null if it is singular to working precision, however its rows and columns are scaled.
 std::unique_ptr<LinearSolver> make_linear_solver(const Matrix& matrix);

@@ -23,7 +23,8 @@ class PlanCache {
   bool covers(const PlanRequest& request) const;
   void count_steps(const Statistics& statistics);
   double typical_step() const;
-  bool outgrown();
+  bool settled() const;
+  bool outgrown(const PlanRequest& request);
 
   Plan plan_;
   Form form_ = Form::automatic;
@@ -35,6 +36,8 @@ class PlanCache {
   double steps_ = 0;    // attempted on this plan
   double covered_ = 0;  // about the sum of their sizes
   double last_step_ = 0;
+  double steady_step_ = 0;  // a size that the steps have not doubled, and for how many
+  double steady_steps_ = 0;
   double next_review_ = 0;  // in steps
 };
 

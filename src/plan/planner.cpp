@@ -63,7 +63,7 @@ void survey_pencil(const PlanRequest& request, Ranking& forms) {
 /// Every form that AUTO may choose.
 Ranking survey(const PlanRequest& request) {
   Ranking forms(request);
-  if (request.lagged) forms.add("RATIONAL", rational::offer_lagged(request));
+  if (request.lagged) forms.add("RATIONAL", rational::offer_rational(request));
   if (!forms.empty()) return forms;
   if (request.matrix && request.matrix->is_editable() && !request.lagged) {
     // Only these two follow the edits.
@@ -84,7 +84,16 @@ Ranking survey(const PlanRequest& request) {
 std::optional<Candidate> best_candidate(const PlanRequest& request) { return survey(request).best(); }
 
 const char* name_of(Form form) {
-  return std::array{"AUTO", "SPLIT", "SCHUR", "MATRIX", "RESOLVENT", "KRYLOV"}[static_cast<int>(form)];
+  return std::array{"AUTO",   "SPLIT",    "SCHUR",  "MATRIX", "RESOLVENT",
+                    "KRYLOV", "DIAGONAL", "BLOCKS", "GRID",   "RATIONAL"}[static_cast<int>(form)];
+}
+
+/// The first offer is the one that factors the blocks.
+Offer blocks_by_name(const PlanRequest& request) {
+  std::vector<Offer> offers = blocks::offer_blocks(request, kPlanner).offers;
+  const bool diagonal = !offers.empty() && offers[0].candidate && offers[0].candidate->name == "DIAGONAL";
+  if (request.form == Form::diagonal && !diagonal) return {std::nullopt, "A has entries off its diagonal"};
+  return offers.empty() ? Offer{std::nullopt, "all the unknowns are linked"} : std::move(offers[0]);
 }
 
 Offer offer_by_name(const PlanRequest& request) {
@@ -98,6 +107,9 @@ Offer offer_by_name(const PlanRequest& request) {
   }
   if (form == Form::split) return schur::offer_split(request);
   if (form == Form::schur) return schur::offer_schur(request);
+  if (form == Form::diagonal || form == Form::blocks) return blocks_by_name(request);
+  if (form == Form::grid) return grid::offer_grid(request);
+  if (form == Form::rational) return rational::offer_rational(request);
   return form == Form::matrix ? schur::offer_matrix(request) : resolvent::offer_resolvent(request);
 }
 
@@ -117,7 +129,8 @@ Error refused(const Refusal& refusal, PlanRequest request) {
 /// Whether the forms are to see M and A, and not one matrix in their place.
 bool keeps_pencil(const PlanRequest& request) {
   const bool large = request.form == Form::automatic && request.matrix->size() > kAlwaysFactored;
-  return (large || request.form == Form::resolvent) && !mass::keeps_pattern(request);
+  return (large || request.form == Form::resolvent || request.form == Form::rational) &&
+         !mass::keeps_pattern(request);
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "form/certificate.hpp"
-#include "plan/payback.hpp"
+#include "plan/review.hpp"
 
 namespace schurstep {
 namespace {
@@ -16,8 +16,6 @@ constexpr double kStepsInHorizon = 20;
 constexpr double kInaccurateHandicap = 1000;
 /// One that meets the tolerance, but not the finer aim of a run with fixed steps.
 constexpr double kCoarseHandicap = 10;
-/// The models are approximate, so a rival's step must look this much cheaper before a run changes form.
-constexpr double kClearGain = 1.5;
 
 double typical_step(const PlanRequest& request) {
   return request.workload.step > 0 ? request.workload.step : std::abs(request.horizon) / kStepsInHorizon;
@@ -50,8 +48,7 @@ void Ranking::add(const std::string& name, Offer offer) {
   if (candidate.accuracy > refusal_limit(request_))
     return refuse(Failure::too_much_accuracy, format("accurate to only %.0e", candidate.accuracy));
   const Workload& workload = request_.workload;
-  const double step =
-      candidate.step_cost(typical_step(request_)) * (candidate.name == workload.seen ? workload.overrun : 1);
+  const double step = candidate.step_cost(typical_step(request_)) * workload.overrun_of(candidate.name);
   const double factor = handicap(candidate, request_);
   const double cost = candidate.setup_cost + workload.steps * step;
   const auto dearer = [&](const Entry& entry) { return !(entry.handicap * entry.cost <= factor * cost); };
@@ -60,14 +57,29 @@ void Ranking::add(const std::string& name, Offer offer) {
   entries_.insert(place, {std::move(candidate), factor, cost});
 }
 
-std::optional<Candidate> Ranking::best() const {
-  if (empty()) return std::nullopt;
+bool Ranking::settle(Index place) {
+  while (place < length(entries_) && entries_[place].candidate.refine) {
+    Candidate refined = entries_[place].candidate.refine();
+    entries_.erase(entries_.begin() + place);
+    const std::string name = refined.name;
+    add(name, {std::move(refined), {}});
+  }
+  return place < length(entries_);
+}
+
+bool Ranking::empty() {
+  const auto is_sure = [](const Entry& entry) { return !entry.candidate.refine; };
+  return std::none_of(entries_.begin(), entries_.end(), is_sure) && !settle(0);
+}
+
+std::optional<Candidate> Ranking::best() {
+  if (!settle(0)) return std::nullopt;
   return entries_.front().candidate;
 }
 
-Plan Ranking::build_best() const {
+Plan Ranking::build_best() {
   std::optional<Error> first_failure;
-  for (Index k = 0; k < length(entries_); ++k) {
+  for (Index k = 0; settle(k); ++k) {
     try {
       std::optional<Plan> plan = build(entries_[k].candidate, request_);
       if (!plan) continue;
@@ -102,34 +114,26 @@ std::string Ranking::explain(Index winner) const {
     const Entry& entry = entries_[k];
     const char* verdict = k < winner ? "failed its check" : k == winner ? "chosen" : "dearer";
     if (k > winner && entry.cost < entries_[winner].cost) verdict = "less accurate";
-    text += format("  %s: %s; %.1e s, of which %.1e s is set-up; %.3g MB\n", entry.candidate.name.c_str(),
-                   verdict, entry.cost, entry.candidate.setup_cost, entry.candidate.bytes / 1e6);
+    text += format("  %s: %s; %s%.1e s, of which %.1e s is set-up; %.3g MB\n", entry.candidate.name.c_str(),
+                   verdict, entry.candidate.refine ? "at least " : "", entry.cost, entry.candidate.setup_cost,
+                   entry.candidate.bytes / 1e6);
   }
   for (const Refusal& refusal : refusals_) text += "  " + refusal.form + ": " + refusal.reason + "\n";
   return text;
 }
 
-/// The rivals are those not yet tried, and no less accurate. One must also repay the set-up that is thrown
-/// away, since the short steps of a transient can favour it for a while only.
+/// The rivals are those not yet tried, and no less accurate.
 void Ranking::arrange_review(Index winner, Plan& plan) const {
-  std::vector<std::pair<double, std::function<double(double)>>> rivals;
+  std::vector<Candidate> rivals;
   for (Index k = winner + 1; k < length(entries_); ++k) {
-    const Candidate& rival = entries_[k].candidate;
-    if (entries_[k].handicap <= entries_[winner].handicap)
-      rivals.emplace_back(rival.setup_cost + plan.setup_cost, rival.step_cost);
+    if (entries_[k].handicap <= entries_[winner].handicap) rivals.push_back(entries_[k].candidate);
   }
   if (rivals.empty()) return;
-  const Candidate& own = entries_[winner].candidate;
-  plan.review = [rivals = std::move(rivals), name = own.name, model = own.step_cost, op = plan.op.get(),
-                 parts = std::move(plan.review)](double steps, double h) -> std::optional<Workload> {
-    const double step = op->spent() > 0 ? op->spent() / steps : model(h);
-    for (const auto& [setup_cost, step_cost] : rivals) {
-      const double other = step_cost(h);
-      if (kClearGain * other < step && switch_has_paid(steps * step, steps * other, setup_cost)) {
-        return Workload{2 * steps, h, name, step / model(h)};
-      }
-    }
-    return parts ? parts(steps, h) : std::nullopt;
+  plan.review = [review = Review(entries_[winner].candidate, *plan.op, std::move(rivals), request_,
+                                 typical_step(request_)),
+                 parts = std::move(plan.review)](const Course& course) mutable {
+    std::optional<Workload> workload = review(course);
+    return workload || !parts ? workload : parts(course);
   };
 }
 

@@ -21,11 +21,11 @@ class Ranking {
   /// Ranks an offer by its set-up plus the steps of the workload, or notes why it cannot serve.
   void add(const std::string& name, Offer offer);
   /// Whether no offer is within the limits of memory and accuracy.
-  bool empty() const { return entries_.empty(); }
+  bool empty();
   const std::vector<Refusal>& refusals() const { return refusals_; }
-  std::optional<Candidate> best() const;
+  std::optional<Candidate> best();
   /// Builds the candidates in turn until one passes its check. Throws Error if none does.
-  Plan build_best() const;
+  Plan build_best();
 
  private:
   struct Entry {
@@ -34,6 +34,8 @@ class Ranking {
     double cost;
   };
 
+  /// Makes the entry at `place`, if there is one, a true quote and no bound. Returns whether there is one.
+  bool settle(Index place);
   std::string explain(Index winner) const;
   void arrange_review(Index winner, Plan& plan) const;
 

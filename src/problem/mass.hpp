@@ -33,6 +33,7 @@ class Mass {
 
   /// The frozen matrix; null for the identity.
   const std::shared_ptr<const Matrix>& matrix() const { return frozen_.matrix; }
+  const std::shared_ptr<LinearSolver>& solver() const { return frozen_.solver; }
   /// x = inv(M) x, with the frozen matrix.
   void solve(Vector& x) const { frozen_.solve(x); }
   /// About the largest factor by which solve() can stretch a vector.

@@ -220,6 +220,8 @@ void System::describe(PlanRequest& request) {
   request.model = &work_;
   request.matrix = linear_->entries();
   request.mass = mass.matrix();
+  request.mass_solver = mass.solver();
+  request.unforced = unforced();
   if (!request.matrix) {
     request.product = [this](const Vector& x, Vector& out) {
       products_outcome_ = std::max(products_outcome_, apply(*linear_, x, out));

@@ -65,6 +65,11 @@ double worst_error(Operator& op, const Matrix& a, int powers, double h) {
     compare(predicted);
     EXPECT_TRUE(op.integrate(single, RowKind::corrector, out));
     compare(correction);
+    SlotPolynomial both = whole;
+    for (int m = 0; m < powers; ++m) both.coefficients[m][5] += single.coefficients[m][5];
+    op.set_dense_output(both);
+    op.interpolate(0.61, out);  // which a series takes from what its predictor left
+    compare(reference(a, slots, both, true, h, 0.61));
     EXPECT_TRUE(op.integrate(whole, RowKind::estimate, out));
     compare(reference(a, slots, whole, false, h));
     op.set_dense_output(whole);
@@ -204,6 +209,71 @@ TEST(MultistepRows, OfASeriesAgreeWithTheReference) {
   }
 }
 
+Entries with_rows_scaled(Entries entries) {
+  for (Entry& entry : entries) entry.value *= 1 + static_cast<double>(entry.row % 7) / 2;
+  return entries;
+}
+
+/// u' = 3 v and v' = K u - damping v, interleaved.
+Entries second_order(const Entries& k, Index n, double damping) {
+  Entries entries;
+  for (const Entry& entry : k) entries.push_back({2 * entry.row + 1, 2 * entry.column, entry.value});
+  for (Index i = 0; i < n; ++i)
+    entries.insert(entries.end(), {{2 * i, 2 * i + 1, 3}, {2 * i + 1, 2 * i + 1, i % 2 == 0 ? -damping : 0}});
+  return entries;
+}
+
+TEST(MultistepRows, OfASeriesInAnotherNormAgreeWithTheReference) {
+  const Entries uneven = with_rows_scaled(tridiagonal(200, 10, -20, 10));
+  Entries acoustics = with_rows_scaled(tridiagonal(200, 4, 0, -4));
+  for (Entry& entry : acoustics) entry.value *= entry.row % 2 == 0 ? 30 : 1.0 / 30;
+  Entries spoilt = second_order(uneven, 200, 0);
+  spoilt.push_back({101, 60, 0.5});
+  for (const Matrix& a :
+       {Matrix(200, uneven), Matrix(200, acoustics), Matrix(400, second_order(uneven, 200, 0)),
+        Matrix(400, second_order(uneven, 200, 2))}) {
+    const Plan plan = plan_of(a, Form::krylov);
+    EXPECT_LT(worst_error(*plan.op, a, 9, 0.5), 1e-10);
+    // A correction is about h in size, and the weights ask for 1e-11 whatever that is.
+    EXPECT_LT(worst_error(*plan.op, a, 5, 0.01), 1e-11 / 0.01);
+    EXPECT_FALSE(plan.op->projects());
+  }
+  const Matrix a(400, spoilt);
+  EXPECT_LT(worst_error(*plan_of(a, Form::krylov).op, a, 3, 0.2), 1e-9);
+}
+
+TEST(MultistepRows, TakeNoSeriesWhereAIsFarFromStiff) {
+  const Matrix a(1681, stencil(41, 2));
+  const Plan plan = plan_of(a, Form::krylov);
+  EXPECT_LT(worst_error(*plan.op, a, 4, 1e-8), 1e-11 / 1e-8);
+  Vector weights(a.size());
+  weights.fill(1e6);
+  Vector out = weights.clone();
+  const auto cost = [&](double h) {
+    const double before = plan.op->spent();
+    plan.op->set_step(h, weights);
+    EXPECT_TRUE(plan.op->integrate({1}, RowKind::predictor, out));
+    return plan.op->spent() - before;
+  };
+  EXPECT_EQ(std::round(1e12 * cost(1e-5)), std::round(1e12 * cost(1e-9)));
+  EXPECT_GT(cost(0.1), 3 * cost(1e-5));
+}
+
+#ifdef SCHURSTEP_WITH_KLU
+TEST(MultistepRows, OfASeriesInSolvesAgreeWithTheReference) {
+  Entries held = with_rows_scaled(stencil(15, 0));
+  held.erase(std::remove_if(held.begin(), held.end(), [](const Entry& entry) { return entry.row < 15; }),
+             held.end());
+  Entries growing = stencil(15, 0);
+  for (Index i = 0; i < 225; ++i) growing.push_back({i, i, 1});
+  for (const Matrix& a : {Matrix(225, held), Matrix(225, growing)}) {
+    const Plan plan = plan_of(a, Form::rational);
+    for (const int powers : {1, 9}) EXPECT_LT(worst_error(*plan.op, a, powers, 0.5), 1e-10);
+    EXPECT_FALSE(plan.op->projects());
+  }
+}
+#endif
+
 TEST(MultistepRows, OfASeriesThatWouldCancelAreLeftToAProjection) {
   const Matrix a(200, tridiagonal(200, 20, -41, 20));
   const Plan plan = plan_of(a, Form::krylov);
@@ -221,21 +291,35 @@ TEST(MultistepRows, OfADirectSumAgreeWithTheReference) {
   EXPECT_LT(worst_error(*plan.op, a, 9, 0.5), 1e-10);
 }
 
-TEST(MultistepRows, WithAMassMatrixAgreeWithTheReference) {
-  constexpr Index kOrder = 21;
-  const Matrix a(kOrder, tridiagonal(kOrder, 4, -8, 4));
-  const Entries mass = tridiagonal(kOrder, 0.2, 1, 0.2);
-  const Matrix m(kOrder, mass);
-  // inv(M) A, by Richardson's iteration, which gains a factor of 0.4 each time.
-  DenseMatrix reduced(kOrder, kOrder);
-  Values product(kOrder);
-  for (Index k = 0; k < 50 * kOrder; ++k) {
-    m.multiply(reduced.column(k % kOrder), product.data());
-    for (Index i = 0; i < kOrder; ++i) reduced(i, k % kOrder) += a(i, k % kOrder) - product[i];
+/// inv(M) A, by Richardson's iteration, which gains a factor of 0.4 each time.
+Matrix reduced(const Matrix& a, const Matrix& m) {
+  const Index n = a.size();
+  DenseMatrix b(n, n);
+  Values product(n);
+  for (Index k = 0; k < 50 * n; ++k) {
+    m.multiply(b.column(k % n), product.data());
+    for (Index i = 0; i < n; ++i) b(i, k % n) += a(i, k % n) - product[i];
   }
-  for (const Form form : {Form::schur, Form::resolvent})
-    EXPECT_LT(worst_error(*plan_of(a, form, mass).op, Matrix(reduced), 9, 0.5), 1e-10);
+  return Matrix(std::move(b));
 }
+
+TEST(MultistepRows, WithAMassMatrixAgreeWithTheReference) {
+  const Matrix a(21, tridiagonal(21, 4, -8, 4));
+  const Entries mass = tridiagonal(21, 0.2, 1, 0.2);
+  for (const Form form : {Form::schur, Form::resolvent})
+    EXPECT_LT(worst_error(*plan_of(a, form, mass).op, reduced(a, {21, mass}), 9, 0.5), 1e-10);
+}
+
+#ifdef SCHURSTEP_WITH_KLU
+TEST(MultistepRows, WithASparseMassMatrixAgreeWithTheReference) {
+  const Matrix a(225, stencil(15, 0));
+  Entries mass = stencil(15, 0);
+  for (Entry& entry : mass) entry.value = entry.value < 0 ? 0.5 : 0.1;
+  const Plan plan = plan_of(a, Form::rational, mass);
+  EXPECT_LT(worst_error(*plan.op, reduced(a, {225, mass}), 9, 0.1), 1e-10);
+  EXPECT_FALSE(plan.op->projects());
+}
+#endif
 
 }  // namespace
 }  // namespace schurstep::test

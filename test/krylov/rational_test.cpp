@@ -1,9 +1,10 @@
-// The RATIONAL form against the MATRIX form, in units of the tolerance, and its band solver.
+// The RATIONAL form against the MATRIX form, in units of the tolerance, and its solvers.
 #include <gmock/gmock.h>
 
 #include "form/krylov/rational_plan.hpp"
 #include "krylov/kinds.hpp"
 #include "linalg/band_lu.hpp"
+#include "linalg/sparse_cholesky.hpp"
 #include "support/additive.hpp"
 #include "support/allocations.hpp"
 
@@ -11,8 +12,11 @@ namespace schurstep::test {
 namespace {
 
 Comparison rational(Index n, const Entries& entries, Trial trial = {}) {
-  trial.options.projector = rational::rational_projector(
-      std::make_shared<rational::ShiftedSystem>(std::make_shared<Matrix>(n, entries), nullptr));
+  const auto a = std::make_shared<Matrix>(n, entries);
+  SolverLayout layout({*a, nullptr});
+  layout.analyse({*a, nullptr});
+  trial.options.projector =
+      rational::rational_projector(std::make_shared<rational::ShiftedSystem>(a, nullptr, layout));
   return {n, entries, trial};
 }
 
@@ -118,6 +122,74 @@ void solve_cubic(Index n, const Entries& mass) {
 TEST(Rational, ServesANonlinearBandThatIsNotSymmetric) { solve_cubic(2000, {}); }
 
 TEST(Rational, KeepsTheBandOfAMassMatrix) { solve_cubic(2000, tridiagonal(2000, 0.2, 0.7, 0.1)); }
+
+/// Diffusion between the random pairs of a graph, from a tree to one whose factor is nearly dense. The rows
+/// are divided by uneven masses, and every `held`-th has only its diagonal.
+Entries network(Index n, Index extra_links, Index held) {
+  std::mt19937 random(n);  // NOLINT: the same every time
+  Entries entries;
+  for (Index k = 1; k < n + extra_links; ++k) {
+    const Index i = k < n ? k : 1 + static_cast<Index>(random() % (n - 1));
+    const auto j = static_cast<Index>(random() % i);
+    const double link = 1 + static_cast<double>(random() % 7);
+    for (const auto& [row, column] : {std::pair(i, j), std::pair(j, i)}) {
+      const double rate = link / static_cast<double>(1 + row % 5);
+      entries.push_back({row, row, -rate});
+      if (row % held != 0) entries.push_back({row, column, rate});
+    }
+  }
+  return entries;
+}
+
+TEST(SparseCholesky, SolvesTreesAndDenseFrontsInAnyOrderWithNoAllocation) {
+  for (const auto& [n, extra] : {std::pair(2, 0), {40, 0}, {60, 30}, {300, 100}, {330, 2000}}) {
+    const Matrix a(n, network(n, extra, 17));
+    const Symmetry symmetry(a, nullptr);
+    ASSERT_EQ(symmetry.objection, "");
+    std::vector<int> order(n);
+    std::iota(order.rbegin(), order.rend(), 0);
+    for (int isa = 0; isa <= static_cast<int>(best_isa()); ++isa) {
+      SparseCholesky solver(a, nullptr, symmetry, {a, nullptr, symmetry.coupled}, order,
+                            static_cast<Isa>(isa));
+      const Values b = random_values(n, 7);
+      Values x = b;
+      Values product(n);
+      const long before = allocations();
+      EXPECT_FALSE(solver.factor(1, 3));
+      ASSERT_TRUE(solver.factor(2, -3));
+      solver.solve(x.data());
+      EXPECT_EQ(allocations(), before);
+      a.multiply(x.data(), product.data());
+      for (Index i = 0; i < n; ++i) product[i] = 2 * x[i] - 3 * product[i];
+      EXPECT_LT(max_difference(product, b), 1e-14 * a.norm()) << n << ", " << isa;
+      std::shuffle(order.begin(), order.end(), std::mt19937(isa));
+    }
+  }
+}
+
+#ifdef SCHURSTEP_WITH_KLU
+TEST(SolverLayout, CountsNoFillForATreeAndSeesOneEntryOutOfSymmetry) {
+  Entries entries = network(500, 0, 500);
+  const Matrix tree(500, entries);
+  SolverLayout layout({tree, nullptr});
+  layout.analyse({tree, nullptr});
+  EXPECT_TRUE(layout.symmetry);
+  EXPECT_EQ(2 * layout.order.fill, length(layout.graph->links));
+  entries = network(500, 200, 500);
+  entries.back().value *= 1 + 1e-9;
+  EXPECT_FALSE(SolverLayout({Matrix(500, entries), nullptr}).symmetry);
+}
+
+TEST(SolverLayout, LeavesASymmetricMatrixThatIsNotDefiniteToKlu) {
+  const Matrix a(200, shifted(network(200, 50, 200), 200, 3.3));
+  const Values b = random_values(200, 8);
+  Values x = b;
+  Values product(200);
+  make_linear_solver(a)->solve(x.data());
+  a.multiply(x.data(), product.data());
+  EXPECT_LT(max_difference(product, b), 1e-11);
+}
+#endif
 
 TEST(BandLu, SolvesAtEveryWidthWithAndWithoutExchanges) {
   const Index n = 50;

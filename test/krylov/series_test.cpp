@@ -74,25 +74,36 @@ Complex faber_sum(const Ellipse& ellipse, const double* series, Index terms, Com
 
 TEST(FaberTable, GivesEachFunctionToTheErrorThatItIsCutAtAndKeepsItsValueAtZero) {
   FaberTable table;
-  for (const Ellipse& ellipse : {Ellipse{-1e-3, 1e-3, 0}, Ellipse{-2000, 2000, 0}, Ellipse{-30, 31, 12},
-                                 Ellipse{0, 1e-4, 80}, Ellipse{-9, 9, 9}}) {
-    ASSERT_TRUE(FaberTable::suits(ellipse));
-    table.compute(ellipse);
-    for (const int m : {0, 1, 4, 8}) {
+  const std::vector<std::pair<Ellipse, double>> cases{
+      {{-1e-3, 1e-3, 0}, 0},      {{-2000, 2000, 0}, 0}, {{-30, 31, 12}, 0},
+      {{0, 1e-4, 80}, 0},         {{-9, 9, 9}, 0},       {{-1e9, 1e9, 0}, 0.05},
+      {{-1e6, 1e6 + 1, 0}, 0.45}, {{-1e6, 1e6, 0}, 20},  {{-0.1, 0.1, 0}, 0.2}};
+  for (const auto& [range, gamma] : cases) {
+    ASSERT_TRUE(FaberTable::suits(range, gamma));
+    table.compute(range, gamma);
+    const Ellipse& ellipse = table.ellipse();
+    for (const int m : {-1, 0, 1, 4, 8}) {
+      FaberTable::Mixture function{};
+      function[m + 1] = std::tgamma(std::max(m, 0) + 1);
       for (const double error : {0.0, 1e-9, 1e-3}) {
-        Values series(table.coefficients(m), table.coefficients(m) + table.terms());
-        const Index terms = table.truncate(series.data(), error);
+        Values series(table.terms());
+        table.mix(function, series.data());
+        const Index terms = table.find_cut(series.data(), error).terms;
+        table.truncate(series.data(), terms);
         EXPECT_TRUE(error == 0 || terms < table.terms());
-        const double rounding = 20 * table.noise();
-        EXPECT_NEAR(faber_sum(ellipse, series.data(), terms, 0).real(), 1.0 / (m + 1), rounding);
+        const double rounding = 20 * table.noise({1});
+        EXPECT_NEAR(faber_sum(ellipse, series.data(), terms, 0).real(), 1.0 / std::max(m + 1, 1), rounding);
         for (int k = 0; k <= 40; ++k) {
           const double angle = M_PI * k * k / 1600;
-          const Complex z(ellipse.centre + ellipse.real * std::cos(angle),
+          const Complex x(ellipse.centre + ellipse.real * std::cos(angle),
                           ellipse.imaginary * std::sin(angle));
+          const Complex z = x / (1.0 + gamma * x);
           // What is put back for the value at zero can be as much as what was cut.
-          EXPECT_LE(std::abs(faber_sum(ellipse, series.data(), terms, z) - response(m, z)),
-                    2 * error + rounding)
-              << ellipse.real << " by " << ellipse.imaginary << ", m = " << m << ", " << z;
+          EXPECT_LE(
+              std::abs(faber_sum(ellipse, series.data(), terms, x) - (m < 0 ? std::exp(z) : response(m, z))),
+              2 * error + rounding)
+              << range.real << " by " << range.imaginary << ", gamma = " << gamma << ", m = " << m << ", "
+              << z;
         }
       }
     }
@@ -102,6 +113,7 @@ TEST(FaberTable, GivesEachFunctionToTheErrorThatItIsCutAtAndKeepsItsValueAtZero)
 TEST(FaberTable, RefusesASeriesThatIsTooLongOrWouldCancel) {
   EXPECT_FALSE(FaberTable::suits({-1e5, 1e5, 0}));
   EXPECT_FALSE(FaberTable::suits({0, 20, 0}));
+  EXPECT_FALSE(FaberTable::suits({-9, 12, 0}, 0.2));
   EXPECT_FALSE(FaberTable::suits({}));
   EXPECT_FALSE(FaberTable::suits({-kInfinity, kInfinity, 0}));
 }

@@ -67,14 +67,22 @@ TEST_P(Structure, EveryFormAgreesWithMatrixEvenOneEntryAway) {
       const Index i = between(random, 0, a.rows() - 1);
       a(i, seed % 2 == 0 ? between(random, 0, a.rows() - 1) : std::max<Index>(i - 1, 0)) += 1e-4;
     }
-    for (const Form form : {Form::automatic, Form::schur, Form::resolvent, Form::krylov}) {
+    for (const Form form : {Form::automatic, Form::schur, Form::resolvent, Form::krylov, Form::diagonal,
+                            Form::blocks, Form::grid, Form::rational}) {
       PlanRequest request = request_for(Matrix(a), form);
       request.workload.steps = seed % 4 < 2 ? 1 : 1e4;  // which changes the choice
       Plan plan;
       try {
         plan = make_plan(request);
       } catch (const Error& error) {
-        EXPECT_EQ(form, Form::resolvent) << error.what();
+        const bool has_structure =
+            seed < 4 && (form == Form::diagonal ? GetParam() == 0
+                         : form == Form::blocks ? GetParam() <= 1
+                                                : form == Form::grid && GetParam() == 2);
+        EXPECT_TRUE(form == Form::resolvent ||
+                    (form >= Form::diagonal && form <= Form::grid && !has_structure))
+            << error.what();
+        EXPECT_THAT(error.what(), HasSubstr("AUTO would choose"));
         continue;
       }
       const std::string text = plan.form + "\n" + plan.reasons;
@@ -180,9 +188,36 @@ TEST(Ranking, CallsForARivalOnceItWouldHaveRepaidItsSetUp) {
   const std::vector<Offer> offers{mock("lazy", 0, 1), mock("eager", 450, 0.1)};
   PlanRequest request;
   const Plan plan = best_of(request, offers);
-  EXPECT_FALSE(plan.review(490, 1));
-  request.workload = plan.review(510, 1).value();
+  EXPECT_FALSE(plan.review({490, 1}));
+  request.workload = plan.review({510, 1}).value();
   EXPECT_EQ(best_of(request, offers).form, "eager");
+  EXPECT_TRUE(best_of({}, offers).review({100, 1, 410})) << "the steps that are sure to come count too";
+}
+
+TEST(Ranking, IsNotMisledByTheShortStepsOfAStartAndUndoesAChoice) {
+  Offer products = mock("products", 0, 0);
+  products.candidate->step_cost = [](double h) { return 100 * h; };
+  const std::vector<Offer> offers{products, mock("factors", 10, 1)};
+  PlanRequest request;
+  const Plan first = best_of(request, offers);
+  ASSERT_EQ(first.form, "factors");
+  EXPECT_FALSE(first.review({1000, 1e-5, 0, false}));
+  request.workload = first.review({1200, 1e-5}).value();
+  const Plan second = best_of(request, offers);
+  ASSERT_EQ(second.form, "products");
+  EXPECT_FALSE(second.review({5000, 1e-5}));
+  request.workload = second.review({5005, 0.1}).value();
+  EXPECT_EQ(best_of(request, offers).form, "factors");
+}
+
+TEST(Ranking, RefinesABoundOnlyIfItCouldWin) {
+  int refined = 0;
+  Offer bound = mock("sparse", 0, 2);
+  bound.candidate->refine = [&refined] { return ++refined, *mock("sparse", 0, 5).candidate; };
+  EXPECT_EQ(best_of({}, {bound, mock("cheap", 0, 1)}).form, "cheap");
+  EXPECT_EQ(refined, 0);
+  EXPECT_EQ(best_of({}, {bound, mock("middling", 0, 3)}).form, "middling");
+  EXPECT_EQ(refined, 1);
 }
 
 TEST(Planner, RefusesANamedFormBeyondTheMemoryLimitAndNamesAnother) {
@@ -199,6 +234,17 @@ TEST(Planner, RefusesANamedFormBeyondTheMemoryLimitAndNamesAnother) {
   }
 }
 
+TEST(Planner, CountsTheFillOfASparseFactorBeforeItMakesRoomForIt) {
+  constexpr Index kSize = 8000;
+  Random random(4);
+  std::vector<Entry> entries;
+  for (Index k = 0; k < 3 * kSize; ++k) entries.push_back({k % kSize, between(random, 0, kSize - 1), -1});
+  PlanRequest request = request_for(Matrix(kSize, entries), Form::rational, 1e-6);
+  request.memory_limit = 2e7;
+  EXPECT_THAT([&] { make_plan(request); },
+              testing::ThrowsMessage<Error>(AllOf(HasSubstr("needs about"), HasSubstr("AUTO would choose"))));
+}
+
 TEST(PlanCache, LeavesKrylovWhenALongRunRepaysAFactorisation) {
   Random random(5);
   PlanRequest request = request_for(Matrix(hard::symmetric_part(stable(random, 410))), Form::automatic, 1e-4);
@@ -210,8 +256,8 @@ TEST(PlanCache, LeavesKrylovWhenALongRunRepaysAFactorisation) {
   stepper.out.fill(1e6);
   stepper.load_start();
   std::optional<Workload> workload;
-  int steps = 0;
-  for (; !workload && steps < 100; workload = plan.review(++steps, 0.1)) stepper.step(0.1);
+  double steps = 0;
+  for (; !workload && steps < 100; workload = plan.review({++steps, 0.1})) stepper.step(0.1);
   EXPECT_GT(steps, 1);
   request.workload = workload.value();
   EXPECT_THAT(make_plan(request).form, StartsWith("SCHUR"));

@@ -33,6 +33,14 @@ Form to_form(int form) {
       return Form::resolvent;
     case SCHURSTEP_FORM_KRYLOV:
       return Form::krylov;
+    case SCHURSTEP_FORM_DIAGONAL:
+      return Form::diagonal;
+    case SCHURSTEP_FORM_BLOCKS:
+      return Form::blocks;
+    case SCHURSTEP_FORM_GRID:
+      return Form::grid;
+    case SCHURSTEP_FORM_RATIONAL:
+      return Form::rational;
     default:
       throw Error(Failure::invalid_input, format("%d is not a form", form));
   }

@@ -66,6 +66,7 @@ std::vector<Part> parts_of(const PlanRequest& request, const Components& compone
   for (Index g = 0; g < count; ++g) {
     Part part{request, {groups[g].begin(), groups[g].end()}};
     part.request.matrix = std::make_shared<Matrix>(groups[g].size(), std::exchange(entries[g], {}));
+    part.request.form = Form::automatic;
     parts.push_back(std::move(part));
   }
   return parts;
@@ -95,9 +96,9 @@ Plan plan_parts(const std::vector<Part>& parts, Index n, Planner planner) {
   }
   if (length(parts) > kPartsShown) whole.reasons += format("  and %td more.\n", length(parts) - kPartsShown);
   whole.op = make_direct_sum(std::move(summands));
-  whole.review = [reviews = std::move(reviews)](double steps, double h) -> std::optional<Workload> {
+  whole.review = [reviews = std::move(reviews)](const Course& course) -> std::optional<Workload> {
     for (const auto& review : reviews) {
-      if (std::optional<Workload> workload = review(steps, h)) return workload;
+      if (std::optional<Workload> workload = review(course)) return workload;
     }
     return std::nullopt;
   };

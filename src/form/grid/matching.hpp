@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/matrix.hpp"
+#include "linalg/rows.hpp"
 
 namespace schurstep::grid {
 
@@ -34,31 +34,6 @@ class Match {
   double row_ = 0;
   double deviation_ = 0;
 };
-
-/// Whether holds(column, value) for all nonzeros of a row. Stops at the first for which it does not.
-template <class Predicate>
-bool all_in_row(const Matrix& a, Index row, const Predicate& holds) {
-  if (a.is_dense()) {
-    for (Index j = 0; j < a.size(); ++j) {
-      if (a.dense()(row, j) != 0 && !holds(j, a.dense()(row, j))) return false;
-    }
-    return true;
-  }
-  const SparseRows& rows = a.sparse();
-  for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
-    if (!holds(rows.columns[k], rows.values[k])) return false;
-  }
-  return true;
-}
-
-/// Calls visit(column, value) for each nonzero of a row.
-template <class Visit>
-void each_in_row(const Matrix& a, Index row, const Visit& visit) {
-  all_in_row(a, row, [&](Index column, double value) {
-    visit(column, value);
-    return true;
-  });
-}
 
 inline Index off_diagonal_count(const Matrix& a) {
   Index count = 0;

@@ -106,6 +106,11 @@ Enclosure::Enclosure(const Matrix& a, std::vector<RowSums>* room) {
   });
 }
 
+Enclosure::Enclosure(double left, double right) : real(std::max(-left, right)) {
+  const double half = right / 2 - left / 2;
+  ellipses.fill({right - half, half, 0});
+}
+
 Ellipse Enclosure::best(double h, double digits) const {
   if (imaginary == 0) return ellipses[0].scaled(h);
   const auto lower = [=](const Ellipse& a, const Ellipse& b) {

@@ -38,6 +38,8 @@ struct Enclosure {
 
   /// It allocates nothing for an editable matrix if `room` already holds a RowSums for each row.
   explicit Enclosure(const Matrix& a, std::vector<RowSums>* room = nullptr);
+  /// Of a matrix whose range is this interval, which holds zero.
+  Enclosure(double left, double right);
 
   /// The ellipse, times h, that needs the lowest degree.
   Ellipse best(double h, double digits) const;

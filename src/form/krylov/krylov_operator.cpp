@@ -18,8 +18,8 @@ constexpr double kAdaptiveShare = 0.05;
 constexpr double kFixedShare = 1e-5;
 /// The same for a series, of which a step has two, and whose bound is seldom approached.
 constexpr double kSeriesShare = 0.2;
-/// Each output by a series costs as much as a predictor. A projection costs several, but serves a whole step.
-constexpr int kOutputsBySeries = 3;
+/// Each output by a series costs up to a predictor. A projection costs several, but serves a whole step.
+constexpr int kOutputsBySeries = 5;
 /// The rows that a series must have refused, beyond those that it served, before it counts as no use.
 constexpr int kRefusals = 16;
 
@@ -64,12 +64,12 @@ class KrylovOperator : public Operator {
       for (Index& guess : row) guess = static_cast<Index>(ratio * static_cast<double>(guess));
     }
     goal_ = {h, &error_weights, options_.fixed_step ? kFixedShare : kAdaptiveShare};
+    if (series_) series_->set_goal({h, &error_weights, kSeriesShare});
     dense_posed_ = false;
   }
 
   void load(int first_slot, Span<const Vector> vectors) override {
-    for (Index i = 0; i < vectors.size(); ++i) slots_[first_slot + i].assign(vectors[i]);
-    dense_posed_ = false;
+    for (Index i = 0; i < vectors.size(); ++i) edit(first_slot + i).assign(vectors[i]);
   }
 
   bool evaluate(int level, Span<Vector> rows) override {
@@ -98,7 +98,7 @@ class KrylovOperator : public Operator {
   }
 
   void load_next_forcing(int slot, const Vector& forcing) override {
-    slots_[slot].assign_sum(1, forcing, -1, slots_[Schedule::kForcingSlot]);
+    edit(slot).assign_sum(1, forcing, -1, slots_[Schedule::kForcingSlot]);
     load(Schedule::kForcingSlot, {&forcing, 1});
   }
 
@@ -106,8 +106,7 @@ class KrylovOperator : public Operator {
     fused::Sum sum;
     sum.add(shares[slot], slots_[slot]);
     for (int i = 0; i < length(slots_); ++i) sum.add(i == slot ? 0 : shares[i], slots_[i]);
-    fused::assign(sum, slots_[slot]);
-    dense_posed_ = false;
+    fused::assign(sum, edit(slot));
   }
 
   void recall(const SlotShares& shares, Vector& out) override {
@@ -122,10 +121,7 @@ class KrylovOperator : public Operator {
     outputs_ = 0;
   }
 
-  void advance() override {
-    slots_[Schedule::kStateSlot].assign(state_);
-    dense_posed_ = false;
-  }
+  void advance() override { edit(Schedule::kStateSlot).assign(state_); }
 
   void interpolate(double theta, Vector& out) override {
     if (!dense_posed_ && outputs_++ < kOutputsBySeries && sum_series(start(), dense_forcing_, theta, out))
@@ -148,9 +144,14 @@ class KrylovOperator : public Operator {
   }
 
  private:
+  Vector& edit(Index slot) {
+    dense_posed_ = false;
+    if (series_) series_->forget_slot(slot);
+    return slots_[slot];
+  }
+
   bool sum_series(const Vector* from, Span<const std::vector<double>> forcing, double theta, Vector& out) {
-    return series_ &&
-           series_->solve({goal_.h, goal_.weights, kSeriesShare}, from, forcing, slots_, theta, out);
+    return series_ && series_->solve(from, forcing, slots_, theta, out);
   }
 
   bool project(const Vector* from, Span<const std::vector<double>> forcing, Index& guess, Vector& out) {

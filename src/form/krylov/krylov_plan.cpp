@@ -40,16 +40,19 @@ double step_cost(const Sizing& sizing, const Enclosure& extent, double h, double
   return cost;
 }
 
-/// The predictor's data have the size of y, and the corrector's that of a few tolerances.
+/// The corrector's data have the size of a few tolerances. So have the predictor's after some peels, unless h
+/// A is so large that they magnify more than they cancel.
 double series_cost(const Enclosure& extent, double product_cost, Index size, double h, double tolerance,
                    const StepWork& work) {
   constexpr double kCorrectorDigits = 2;
-  constexpr double kPredictorInputs = 5;
+  constexpr double kPredictorInputs = 4;
+  constexpr double kChangeInStep = 0.03;
   const auto row = [&](double digits, double inputs) {
     return extent.best(h, digits).degree(digits) * Series::term_cost(product_cost, size, inputs);
   };
-  return row(-std::log(std::clamp(tolerance, kEpsilon, 0.1)), kPredictorInputs) +
-         (work.rows - 1) * row(kCorrectorDigits, 1);
+  const double digits = std::max(std::log(kChangeInStep / std::max(tolerance, kEpsilon)), kCorrectorDigits);
+  return costs::series_inputs(static_cast<double>(size), SlotPolynomial::kMaxPowers - 1) +
+         row(digits, kPredictorInputs) + (work.rows - 1) * row(kCorrectorDigits, 1);
 }
 
 bool serves_series(const PlanRequest& request, const Enclosure& enclosure, const Sizing& sizing) {
@@ -66,7 +69,7 @@ std::function<bool()> refresher(const std::shared_ptr<const Matrix>& a, const Ro
           room = std::vector<Enclosure::RowSums>(series ? a->size() : 0)]() mutable {
     if (std::exchange(revision, a->revision()) == a->revision()) return false;
     if (copy) copy();
-    if (series) series->enclosure = Enclosure(*a, &room);
+    if (series) series->set.enclosure = Enclosure(*a, &room);
     return true;
   };
 }
@@ -96,8 +99,10 @@ Offer offer_for_products(const PlanRequest& request) {
 Offer offer_krylov(const PlanRequest& request) {
   if (!request.matrix) return offer_for_products(request);
   const Matrix& a = *request.matrix;
-  const Enclosure extent(a);
-  const bool symmetric = extent.imaginary == 0 && !a.is_editable();
+  const Enclosure plain(a);
+  const auto set = std::make_shared<const SpectralSet>(find_spectral_set(a, plain));
+  const Enclosure& extent = set->enclosure;
+  const bool symmetric = plain.imaginary == 0 && !a.is_editable();
   const ProductChoice product = choose_product(request.matrix, symmetric);
   const KrylovOptions options{symmetric, product.cost, request.memory_limit - product.bytes,
                               request.fixed_step};
@@ -110,8 +115,8 @@ Offer offer_krylov(const PlanRequest& request) {
   Candidate candidate;
   candidate.name = "KRYLOV";
   candidate.setup_cost = costs::krylov_setup(product.cost);
-  candidate.step_cost = [=, n = a.size(), product_cost = product.cost, tolerance = request.tolerance,
-                         work = request.work](double h) {
+  candidate.step_cost = [series, sizing, extent, n = a.size(), product_cost = product.cost,
+                         tolerance = request.tolerance, work = request.work](double h) {
     if (series && work.multistep && FaberTable::suits(extent.best(h, 0)))
       return series_cost(extent, product_cost, n, h, tolerance, work);
     const double reach = work.projected_reach();
@@ -123,7 +128,7 @@ Offer offer_krylov(const PlanRequest& request) {
     const RowProduct rows = product.build();
     KrylovOptions own = options;
     const auto source =
-        series ? std::make_shared<SeriesSource>(SeriesSource{rows, extent, product.cost}) : nullptr;
+        series ? std::make_shared<SeriesSource>(SeriesSource{rows, *set, product.cost}) : nullptr;
     own.series = source;
     if (matrix->is_editable()) own.refresh = refresher(matrix, rows, source);
     return Plan{

@@ -14,7 +14,4 @@ decltype(krylov::KrylovOptions::projector) rational_projector(std::shared_ptr<Sh
 /// Reads request.mass itself, and then expects inv(M) F in the slots.
 Offer offer_rational(const PlanRequest& request);
 
-/// The same form for a request with a lagged A.
-Offer offer_lagged(const PlanRequest& request);
-
 }  // namespace schurstep::rational

@@ -20,6 +20,8 @@ namespace {
 
 constexpr Index kCapacity = Basis::kCapacity;
 constexpr int kSamples = krylov::Projected::kSamples;
+/// tau over the length of the step.
+constexpr double kShiftShare = 0.11;
 /// The bound is this many times the error, or more: it takes no credit for decay or cancellation.
 constexpr double kSlack = 8;
 /// No error is asked for below this multiple of the rounding in the state.
@@ -44,7 +46,7 @@ double Projection::solve(Span<const Vector> forcing, const krylov::Goal& goal, d
                          double state_norm, Index& /*guess*/) {
   length_ = length;
   for (int tries = 0; tries < kMaxShortenings; ++tries, length_ *= kShortening) {
-    if (!system_.suit(length_ * goal.h)) continue;
+    if (!system_.suit(length_ * goal.h, kShiftShare)) continue;
     gamma_ = system_.shift() / (length_ * goal.h);
     basis_.start(forcing, length_, gamma_, *goal.weights);
     const bool converged = converge(kSlack * goal.tolerance * length_ + kRounding * state_norm);

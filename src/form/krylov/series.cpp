@@ -1,4 +1,11 @@
-// With X = (h A - centre) / radius, and a_j the sum of the inputs times their coefficients,
+// Let z = t A and gamma = tau / t. The start and the forcing of a row give it the form sum_r psi_r(z) w_r,
+// where
+//
+//   psi_r = sum_i binomial(r, i) (-gamma)^(r - i) phi_i,   and so   psi_r = psi_r(0) (I + gamma B) + B
+//   psi_(r+1).
+//
+// To peel w_r is to apply that identity: B w_r joins w_(r+1), and nearly cancels it if the solution is
+// smooth. With X = (B - centre) / radius, and a_j the sum of what inputs are left times their coefficients,
 //
 //   b_j = a_j + X b_(j+1) - flatness b_(j+2),   and the result is b_0 with twice the flatness.
 #include "form/krylov/series.hpp"
@@ -7,7 +14,9 @@
 #include <cmath>
 
 #include "core/denormals.hpp"
+#include "core/passes.hpp"
 #include "form/costs.hpp"
+#include "phi/phi.hpp"
 
 namespace schurstep::krylov {
 namespace {
@@ -17,41 +26,149 @@ constexpr double kUsualDigits = 10;
 /// The step's error estimate is one of these sums, and must be right to a digit even when it is small.
 constexpr double kOneDigit = 0.03;
 constexpr double kNegligible = 1e-3;
+/// What is left after peeling is rough, so its error comes near the bound, and has one sign step after step.
+/// Such a row gets this share of the error that is allowed.
+constexpr double kPeeledShare = 0.125;
+/// tau over h. Peeling takes the place of the early terms, which a smaller one would shorten.
+constexpr double kShiftShare = 0.2;
 /// Coefficients that were computed as products agree to this.
 constexpr double kSame = 16 * kEpsilon;
 /// The rows that a pass is at work on should stay in a core's second cache.
 constexpr double kCacheBytes = 4e5;
+/// One row in so many tries to peel more often than has paid before.
+constexpr long kTrialPeriod = 4;
 
-double largest(const Vector& x) {
-  return vectorised(best_isa(), [entries = x.data(), n = x.size()](auto lanes) {
+double binomial(Index n, Index k) {
+  return kInverseFactorial[k] * kInverseFactorial[n - k] / kInverseFactorial[n];
+}
+
+/// At the fraction theta of the time, as a function of theta z.
+FaberTable::Mixture psi(Index r, double gamma, double theta = 1) {
+  FaberTable::Mixture function{};
+  double power = 1;
+  for (Index i = r; i >= 0; --i, power *= -gamma) function[i] = binomial(r, i) * power * std::pow(theta, i);
+  return function;
+}
+
+/// The largest of x / divisors, which may be empty.
+double largest(const Vector& x, const Array& divisors) {
+  return vectorised(best_isa(), [&, entries = x.data(), n = x.size()](auto lanes) {
+    const auto at = [&](auto width, Index i) {
+      return divisors.empty() ? width.load(entries + i) : width.load(entries + i) / width.load(&divisors[i]);
+    };
     typename decltype(lanes)::Pack most{};
     Index i = 0;
-    for (; i + lanes.kWidth <= n; i += lanes.kWidth)
-      most = lanes.load(entries + i) > most ? lanes.load(entries + i) : most;
+    for (; i + lanes.kWidth <= n; i += lanes.kWidth) {
+      const auto value = at(lanes, i);
+      most = value > most ? value : most;
+    }
     double result = 0;
     for (int lane = 0; lane < lanes.kWidth; ++lane) result = std::max<double>(result, most[lane]);
-    for (; i < n; ++i) result = std::max(result, entries[i]);
+    for (; i < n; ++i) result = std::max(result, at(Lanes<1>{}, i));
     return result;
   });
 }
 
-/// out = the sum of factors[t] from[t]
-template <class L, int Terms>
-void add_up(const double* factors, const double* const* from, Index count, double* out) {
-  std::array<double, Terms> f;
-  std::array<const double*, Terms> x;
-  unrolled<Terms>([&](int t) { f[t] = factors[t], x[t] = from[t]; });
-  const auto assign = [&](auto lanes, Index i) {
-    auto sum = f[0] * lanes.load(x[0] + i);
-    unrolled<Terms - 1>([&](int t) { sum += f[t + 1] * lanes.load(x[t + 1] + i); });
-    lanes.store(out + i, sum);
-  };
-  Index i = 0;
-  for (; i + L::kWidth <= count; i += L::kWidth) assign(L{}, i);
-  for (; i < count; ++i) assign(Lanes<1>{}, i);
+/// The sum of the squares of scales * x over the rows [first, end). `scales` may be empty.
+double squares_in(const Vector& x, const Array& scales, Index first, Index end) {
+  return detail::sum_range(
+      best_isa(), first, end,
+      [entries = x.data(), factors = scales.empty() ? nullptr : scales.data()](auto lanes, Index i) {
+        const auto scaled =
+            factors ? lanes.load(entries + i) * lanes.load(factors + i) : lanes.load(entries + i);
+        return scaled * scaled;
+      });
 }
 
+/// Several sums of the same arrays, in one pass.
+struct Gathering {
+  std::array<SlotShares, FaberTable::kFunctions> shares{};
+  std::array<const double*, SlotPolynomial::kMaxSlots> from{};
+  std::array<double*, FaberTable::kFunctions> outs{};
+  Index slots = 0;
+  Index count = 0;
+
+  /// Returns what squares_in() would for each sum.
+  FaberTable::Mixture run(Index n, const Array& scales) const {
+    FaberTable::Mixture squares{};
+    for (Index r = 0; r < count && slots == 0; ++r) std::fill_n(outs[r], n, 0.0);
+    if (slots == 0) return squares;
+    with_constant<SlotPolynomial::kMaxSlots>(slots, [&](auto terms) {
+      vectorised(best_isa(), [&](auto lanes) {
+        const Index whole = n / lanes.kWidth * lanes.kWidth;
+        add_up<decltype(lanes), terms>(0, whole, scales, squares);
+        add_up<Lanes<1>, terms>(whole, n, scales, squares);
+      });
+    });
+    return squares;
+  }
+
+  template <class L, int Slots>
+  void add_up(Index first, Index end, const Array& scales, FaberTable::Mixture& totals) const {
+    using Pack = typename L::Pack;
+    std::array<Pack, FaberTable::kFunctions> squares{};
+    const double* const factors = scales.empty() ? nullptr : scales.data();
+    for (Index i = first; i < end; i += L::kWidth) {
+      std::array<Pack, Slots> x;
+      unrolled<Slots>([&](int s) { x[s] = L::load(from[s] + i); });
+      const Pack scale = factors ? L::load(factors + i) : Pack{} + 1;
+      for (Index r = 0; r < count; ++r) {
+        Pack sum = shares[r][0] * x[0];
+        unrolled<Slots - 1>([&](int s) { sum += shares[r][s + 1] * x[s + 1]; });
+        L::store(outs[r] + i, sum);
+        sum *= scale;
+        squares[r] += sum * sum;
+      }
+    }
+    for (Index r = 0; r < count; ++r) {
+      if constexpr (L::kWidth > 1) totals[r] += L::sum(squares[r]);
+      if constexpr (L::kWidth == 1) totals[r] += squares[r];
+    }
+  }
+};
+
 }  // namespace
+
+/// A sum of arrays, each in a register of its own.
+class Series::Terms {
+ public:
+  Terms& add(double factor, const double* entries) {
+    if (factor == 0) return *this;
+    factors_[count_] = factor;
+    from_[count_++] = entries;
+    return *this;
+  }
+
+  /// `out` may be one of the terms.
+  void assign(Index rows, double* out) const {
+    if (count_ == 0) return std::fill(out, out + rows, 0.0);
+    with_constant<kMost>(count_, [&](auto count) {
+      vectorised(best_isa(), [&](auto lanes) { add_up<decltype(lanes), count>(rows, out); });
+    });
+  }
+
+ private:
+  static constexpr int kMost = FaberTable::kFunctions + 5;
+
+  template <class L, int Count>
+  void add_up(Index rows, double* out) const {
+    std::array<double, Count> f;
+    std::array<const double*, Count> x;
+    unrolled<Count>([&](int t) { f[t] = factors_[t], x[t] = from_[t]; });
+    const auto assign = [&](auto lanes, Index i) {
+      auto sum = f[0] * lanes.load(x[0] + i);
+      unrolled<Count - 1>([&](int t) { sum += f[t + 1] * lanes.load(x[t + 1] + i); });
+      lanes.store(out + i, sum);
+    };
+    Index i = 0;
+    for (; i + L::kWidth <= rows; i += L::kWidth) assign(L{}, i);
+    for (; i < rows; ++i) assign(Lanes<1>{}, i);
+  }
+
+  std::array<double, kMost> factors_;
+  std::array<const double*, kMost> from_;
+  int count_ = 0;
+};
 
 double Series::term_cost(double product_cost, Index size, double inputs) {
   return product_cost + costs::series_term(static_cast<double>(size), inputs);
@@ -59,158 +176,316 @@ double Series::term_cost(double product_cost, Index size, double inputs) {
 
 Series::Series(const SeriesSource& source, const Vector& model)
     : source_(source),
-      inputs_(SlotPolynomial::kMaxPowers),
-      sums_{Array(model.size()), Array(model.size())},
-      product_(source.product.block) {
-  for (Input& input : inputs_) input = {model.clone(), std::vector<double>(FaberTable::kMaxTerms)};
+      inputs_(FaberTable::kFunctions + 1),
+      sums_{Vector(model.size()), Vector(model.size())},
+      product_(source.shifted ? model.size() : source.product.block) {
+  for (Input& input : inputs_) {
+    input.vector = Vector(model.size());
+    input.series.resize(FaberTable::kMaxTerms);
+  }
+}
+
+/// The bound on a series is in the norm of the source. Its error may fall on any entry, so the largest weight
+/// counts.
+void Series::set_goal(const Goal& goal) {
+  goal_ = goal;
+  kept_.count = 0;
+  weight_ = largest(*goal.weights, source_.set.lower) / std::sqrt(static_cast<double>(goal.weights->size()));
+}
+
+void Series::forget_slot(Index slot) {
+  const auto reads = [slot](const SlotShares& power) { return power[slot] != 0; };
+  if (slot == Schedule::kStateSlot || std::any_of(kept_.forcing.begin(), kept_.forcing.end(), reads))
+    kept_.count = 0;
 }
 
 bool Series::aim(double time) {
-  if (time == time_) return time != 0;
-  const Ellipse ellipse = source_.enclosure.best(time, kUsualDigits);
-  if (!FaberTable::suits(ellipse)) return false;
-  table_.compute(ellipse);
+  if (time == 0) return false;
+  if (source_.shifted && !source_.shifted->suit(goal_.h, kShiftShare)) return false;
+  const double gamma = source_.shifted ? source_.shifted->shift() / time : 0;
+  if (time == time_ && gamma == gamma_) return true;
+  const Ellipse range = source_.set.enclosure.best(time, kUsualDigits);
+  if (!FaberTable::suits(range, gamma)) return false;
+  table_.compute(range, gamma);
   time_ = time;
+  gamma_ = gamma;
   return true;
+}
+
+/// Calls compute(first, end) for each block of the product, and returns Input::size for what it leaves in
+/// `x`.
+template <class Block>
+double Series::measure(Vector& x, const Block& compute) {
+  double squares = 0;
+  for (Index first = 0; first < x.size(); first += source_.product.block) {
+    const Index end = std::min(first + source_.product.block, x.size());
+    compute(first, end);
+    squares += squares_in(x, source_.set.upper, first, end);
+  }
+  return size_of(x, squares);
+}
+
+/// NaN if the squares have overflowed, or underflowed when x does matter.
+double Series::size_of(const Vector& x, double squares) const {
+  if (std::isnormal(squares)) return weight_ * std::sqrt(squares);
+  return wrms_norm(x, *goal_.weights) <= kNegligible * goal_.tolerance ? 0 : std::nan("");
 }
 
 /// A correction is one vector times a polynomial in s, and so needs one series. Returns whether this is one.
-bool Series::gather_one(Span<const std::vector<double>> forcing, const std::vector<Vector>& slots,
-                        double theta) {
-  const std::vector<double>& top = forcing[forcing.size() - 1];
-  const auto pivot = std::find_if(top.begin(), top.end(), [](double c) { return c != 0; }) - top.begin();
-  if (pivot == length(top)) return false;
-  Input& input = inputs_[0];
-  std::fill_n(input.series.begin(), table_.terms(), 0.0);
+/// It goes after the inputs that are kept.
+bool Series::gather_one(const Coefficients& forcing, const std::vector<Vector>& slots, double theta) {
+  const auto top = std::find_if(forcing.rbegin(), forcing.rend() - 1,
+                                [](const SlotShares& power) { return power != SlotShares{}; });
+  const auto pivot =
+      std::find_if(top->begin(), top->end() - 1, [](double c) { return c != 0; }) - top->begin();
+  SlotShares shares = *top;
+  for (double& share : shares) share = share == 0 ? 0 : share / (*top)[pivot];
+  Mixture function{};
   double power = 1;
-  for (int m = 0; m < forcing.size(); ++m, power *= theta) {
+  for (Index m = 0; m < length(forcing); ++m, power *= theta) {
     const double multiple = forcing[m][pivot];
-    for (Index slot = 0; slot < length(top); ++slot) {
-      const double expected = multiple * (top[slot] / top[pivot]);
+    for (Index slot = 0; slot < length(slots); ++slot) {
+      const double expected = multiple * shares[slot];
       if (std::abs(forcing[m][slot] - expected) > kSame * std::abs(expected)) return false;
     }
-    for (Index j = 0; j < table_.terms(); ++j)
-      input.series[j] += power * multiple * table_.coefficients(m)[j];
+    function[m + 1] = power * multiple / kInverseFactorial[m];
   }
-  fused::Sum sum;
-  for (Index slot = 0; slot < length(top); ++slot) sum.add(time_ * (top[slot] / top[pivot]), slots[slot]);
-  fused::assign(sum, input.vector);
-  count_ = 1;
+  Input& input = inputs_[kept_.count];
+  set_function(input, function);
+  input.size = measure(input.vector, [&](Index first, Index end) {
+    Terms terms;
+    for (Index slot = 0; slot < length(slots); ++slot)
+      terms.add(time_ * shares[slot], slots[slot].data() + first);
+    terms.assign(end - first, input.vector.data() + first);
+  });
+  first_ = peeled_ = kept_.count;
+  count_ = first_ + 1;
+  allowed_ = allowance(input.size);
   return true;
 }
 
-/// Near a steady state A u and the forcing cancel, so the increment needs a shorter series than u.
-void Series::gather_powers(const Vector* start, Span<const std::vector<double>> forcing,
-                           const std::vector<Vector>& slots, double theta) {
-  std::array<fused::Sum, SlotPolynomial::kMaxPowers> sums;
-  std::array<Vector*, SlotPolynomial::kMaxPowers> outs{};
-  if (start) {
-    source_.product.multiply(start->data(), 0, start->size(), inputs_[0].vector.data());
-    sums[0].add(time_, inputs_[0].vector);
+/// The dense output is the predictor and one correction, so the inputs of the predictor serve again.
+bool Series::resume(const Coefficients& forcing, const std::vector<Vector>& slots, double theta) {
+  if (kept_.count == 0) return false;
+  Coefficients rest = forcing;
+  for (Index m = 0; m < length(rest); ++m)
+    std::transform(rest[m].begin(), rest[m].end(), kept_.forcing[m].begin(), rest[m].begin(), std::minus<>());
+  if (!gather_one(rest, slots, theta)) return false;
+  first_ = kept_.gamma == 0 ? 1 : 0;
+  peeled_ = kept_.peeled;
+  for (Index r = first_; r < kept_.count; ++r) {
+    const Mixture function = psi(r, kept_.gamma, time_ / kept_.time);
+    r < peeled_ ? keep_constant(inputs_[r], FaberTable::value_at_zero(function))
+                : set_function(inputs_[r], function);
   }
-  count_ = forcing.size();
-  double factor = time_;
-  for (int m = 0; m < count_; ++m, factor *= theta) {
-    outs[m] = &inputs_[m].vector;
-    for (Index slot = 0; slot < length(forcing[m]); ++slot)
-      sums[m].add(factor * forcing[m][slot], slots[slot]);
-    std::copy_n(table_.coefficients(m), table_.terms(), inputs_[m].series.begin());
-  }
-  fused::assign_each(sums, {outs.data(), count_});
+  allowed_ = kept_.allowed;
+  return true;
 }
 
-/// The bound on a series is in the 2-norm. Its error may fall on any entry, so the largest weight counts.
-bool Series::truncate(const Goal& goal) {
-  const double scale = largest(*goal.weights) / std::sqrt(static_cast<double>(goal.weights->size()));
-  std::array<double, SlotPolynomial::kMaxPowers> norms{};
+/// The w_r of the forcing, by phi_i = sum_r binomial(i, r) gamma^(i - r) psi_r.
+void Series::gather_powers(const Coefficients& forcing, Index powers, const std::vector<Vector>& slots,
+                           double theta) {
+  kept_.count = 0;
+  first_ = peeled_ = gamma_ == 0 ? 1 : 0;  // w_0 is then zero
+  count_ = powers + 1;
+  Gathering job;
+  for (Index slot = 0; slot < length(slots); ++slot) {
+    if (std::all_of(forcing.begin(), forcing.end(),
+                    [slot](const SlotShares& power) { return power[slot] == 0; }))
+      continue;
+    double factor = time_;
+    for (Index m = 0; m < powers; factor *= static_cast<double>(++m) * theta) {
+      double power = 1;
+      for (Index r = m + 1; r >= first_; --r, power *= gamma_)
+        job.shares[r - first_][job.slots] += factor * binomial(m + 1, r) * power * forcing[m][slot];
+    }
+    job.from[job.slots++] = slots[slot].data();
+  }
+  for (Index r = first_; r < count_; ++r) job.outs[job.count++] = inputs_[r].vector.data();
+  const Mixture squares = job.run(slots[0].size(), source_.set.upper);
+  for (Index r = first_; r < count_; ++r) inputs_[r].size = size_of(inputs_[r].vector, squares[r - first_]);
+  cost_ += costs::series_inputs(static_cast<double>(slots[0].size()), static_cast<double>(powers));
+}
+
+/// Peels w_0 with the start added to it. Near a steady state A u and the forcing then cancel. The product is
+/// with A itself, since a difference of two solves would have the rounding of u and not of its increment.
+void Series::absorb(const Vector& start) {
+  const RowProduct& a = source_.product;
+  Vector& next = inputs_[1].vector;
+  if (source_.shifted) {
+    Terms().add(1, start.data()).add(1, inputs_[0].vector.data()).assign(a.size, sums_[0].data());
+    a.multiply(sums_[0].data(), 0, a.size, product_.data());
+    source_.shifted->divide(product_);
+    Terms()
+        .add(1, inputs_[0].vector.data())
+        .add(gamma_ * time_, product_.data())
+        .assign(a.size, inputs_[0].vector.data());
+    keep_constant(inputs_[0], 1);
+  }
+  inputs_[1].size = measure(next, [&](Index first, Index end) {
+    if (!source_.shifted) a.multiply(start.data(), first, end, product_.data());
+    const double* const product = product_.data() + (source_.shifted ? first : 0);
+    Terms().add(1, next.data() + first).add(time_, product).assign(end - first, next.data() + first);
+  });
+  peeled_ = 1;
+  cost_ += term_cost(source_.product_cost, a.size, 1);
+}
+
+void Series::keep_constant(Input& input, double value) {
+  input.series[0] = value;
+  input.terms = 1;
+}
+
+/// The terms that the inputs from `first` on need, and with `cut`, their series too. Zero if none will do.
+Index Series::truncate(Index first, bool cut) {
   double total = 0;
-  for (Index m = 0; m < count_; ++m) {
-    const Vector& x = inputs_[m].vector;
-    const double squares = dot(x, x);
-    // The squares may have underflowed.
-    if (!std::isnormal(squares) && !(wrms_norm(x, *goal.weights) <= kNegligible * goal.tolerance))
-      return false;
-    total += norms[m] = scale * std::sqrt(squares);
+  for (Index r = first; r < count_; ++r) total += inputs_[r].size * inputs_[r].noise;
+  if (!(total <= goal_.tolerance)) return 0;
+  // Each input gets the same share, but one that needs less hands the rest on. The late ones are the small
+  // ones.
+  double left = allowed_;
+  Index terms = 1;
+  for (Index r = count_ - 1; r >= first; --r) {
+    Input& input = inputs_[r];
+    const double share = left / static_cast<double>(r - first + 1);
+    const FaberTable::Cut where = table_.find_cut(input.series.data(), share / input.size);
+    left -= where.error * input.size;
+    terms = std::max(terms, where.terms);
+    if (cut) table_.truncate(input.series.data(), input.terms = where.terms);
   }
-  if (!(total * table_.noise() <= goal.tolerance)) return false;
-  const double allowed = std::clamp(kOneDigit * total, kNegligible * goal.tolerance, goal.tolerance);
-  terms_ = 0;
-  for (Index m = 0; m < count_; ++m) {
-    Input& input = inputs_[m];
-    const double share = allowed / static_cast<double>(count_);
-    input.terms = table_.truncate(input.series.data(), norms[m] > share ? share / norms[m] : 1);
-    terms_ = std::max(terms_, input.terms);
-  }
-  return true;
+  return terms;
 }
 
-/// Computes the rows [first, end) of b_j, in the place of b_(j+2).
-void Series::add_term(Index j, Index first, Index end) {
-  constexpr int kMostTerms = SlotPolynomial::kMaxPowers + 3;
-  std::array<double, kMostTerms> factors;
-  std::array<const double*, kMostTerms> from;
-  int count = 0;
-  const auto add = [&](double factor, const double* entries) {
-    factors[count] = factor;
-    from[count++] = entries;
-  };
-  for (Index m = 0; m < count_; ++m) {
-    if (j < inputs_[m].terms) add(inputs_[m].series[j], inputs_[m].vector.data() + first);
+/// Peels the first input that is left, unless that lengthens the series of `terms` terms. Returns their
+/// number.
+Index Series::try_peel(Index terms) {
+  const RowProduct& a = source_.product;
+  Input& own = inputs_[peeled_];
+  Input& next = inputs_[peeled_ + 1];
+  const bool extends = peeled_ + 1 == count_;
+  if (extends) set_function(next, psi(count_++, gamma_));
+  if (source_.shifted) source_.shifted->solve(own.vector, sums_[0]);
+  const double size = measure(sums_[1], [&](Index first, Index end) {
+    Terms sum;
+    sum.add(extends ? 0 : 1, next.vector.data() + first);
+    if (source_.shifted) {
+      sum.add(1 / gamma_, sums_[0].data() + first).add(-1 / gamma_, own.vector.data() + first);
+    } else {
+      a.multiply(own.vector.data(), first, end, product_.data());
+      sum.add(time_, product_.data());
+    }
+    sum.assign(end - first, sums_[1].data() + first);
+  });
+  cost_ += term_cost(source_.shifted ? 0 : source_.product_cost, a.size, 1);
+  const double before = std::exchange(next.size, size);
+  const Index fewer = truncate(peeled_ + 1, false);
+  if (fewer == 0 || fewer > terms) {
+    next.size = before;
+    count_ -= extends ? 1 : 0;
+    return terms;
+  }
+  std::swap(next.vector, sums_[1]);
+  if (source_.shifted) std::swap(own.vector, sums_[0]);
+  keep_constant(own, FaberTable::value_at_zero(psi(peeled_++, gamma_)));
+  return fewer;
+}
+
+/// For a row whose data have this size.
+double Series::allowance(double size) const {
+  return std::clamp(kOneDigit * size, kNegligible * goal_.tolerance, goal_.tolerance);
+}
+
+/// A peel takes one product, and so must save a term. The first that does not is wasted, and is seldom tried.
+void Series::peel() {
+  const Index first = peeled_;
+  Index most = std::min<Index>(useful_peels_ + (++rows_ % kTrialPeriod == 0 ? FaberTable::kFunctions : 0),
+                               FaberTable::kFunctions - 1 - first);
+  for (Index terms = truncate(first, false); most > 0 && terms > 2; --most) {
+    const Index before = peeled_;
+    const Index longer = std::exchange(terms, try_peel(terms));
+    if (terms == longer) {
+      useful_peels_ = before - first;
+      return;
+    }
+  }
+  useful_peels_ = std::max(useful_peels_, peeled_ - first);
+}
+
+void Series::set_function(Input& input, const Mixture& function) {
+  table_.mix(function, input.series.data());
+  input.noise = table_.noise(function);
+}
+
+/// Computes the rows [first, end) of b_j, in the place of b_(j+2). With a shift, product_ has the solve.
+void Series::add_term(Index j, Index first, Index end, const Vector* start, Vector& result) {
+  Terms terms;
+  for (Index r = count_ - 1; r >= first_; --r) {
+    if (j < inputs_[r].terms) terms.add(inputs_[r].series[j], inputs_[r].vector.data() + first);
   }
   const Ellipse& ellipse = table_.ellipse();
   const double* const next = sums_[(j + 1) % 2].data();
-  double* const out = sums_[j % 2].data() + first;
-  if (j + 2 < terms_) add((j == 0 ? -2 : -1) * ellipse.flatness(), out);
-  if (j + 1 < terms_) {
+  double* const own = sums_[j % 2].data() + first;
+  if (j + 2 < terms_) terms.add((j == 0 ? -2 : -1) * ellipse.flatness(), own);
+  if (j + 1 < terms_ && source_.shifted) {
+    terms.add(-(ellipse.centre + 1 / gamma_) / ellipse.radius(), next + first);
+    terms.add(1 / (gamma_ * ellipse.radius()), product_.data() + first);
+  } else if (j + 1 < terms_) {
     source_.product.multiply(next, first, end, product_.data());
-    add(-ellipse.centre / ellipse.radius(), next + first);
-    add(time_ / ellipse.radius(), product_.data());
+    terms.add(-ellipse.centre / ellipse.radius(), next + first);
+    terms.add(time_ / ellipse.radius(), product_.data());
   }
-  with_constant<kMostTerms>(count, [&](auto terms) {
-    vectorised(best_isa(), [&](auto lanes) {
-      add_up<decltype(lanes), decltype(terms)::value>(factors.data(), from.data(), end - first, out);
-    });
-  });
+  if (j == 0 && start) terms.add(1, start->data() + first);
+  terms.assign(end - first, j == 0 ? result.data() + first : own);
 }
 
 /// A block of b_j needs b_(j+1) only as far as A reaches. So several terms go down the rows together, each
 /// that far behind the one before, and find the rows of A and of the inputs still in cache.
-void Series::sum() {
-  const FlushDenormals flush;
+void Series::sum(const Vector* start, Vector& out) {
   const RowProduct& a = source_.product;
   const Index blocks = (a.size + a.block - 1) / a.block;
   const Index lag = (a.reach + a.block - 1) / a.block;
   for (Index top = terms_ - 1; top >= 0;) {
     const auto is_read = [top](const Input& input) { return top < input.terms; };
     const auto inputs =
-        static_cast<double>(std::count_if(inputs_.begin(), inputs_.begin() + count_, is_read));
+        static_cast<double>(std::count_if(inputs_.begin() + first_, inputs_.begin() + count_, is_read));
     const double row_bytes = a.bytes / static_cast<double>(a.size) + sizeof(double) * (2 + inputs);
     const double room = kCacheBytes / (row_bytes * static_cast<double>(std::max<Index>(lag, 1) * a.block));
-    const Index depth = std::clamp<Index>(static_cast<Index>(room), 1, top + 1);
+    const Index depth = source_.shifted ? 1 : std::clamp<Index>(static_cast<Index>(room), 1, top + 1);
+    if (source_.shifted && top + 1 < terms_) source_.shifted->solve(sums_[(top + 1) % 2], product_);
     for (Index front = 0; front < blocks + (depth - 1) * lag; ++front) {
       for (Index k = 0; k < depth; ++k) {
         const Index block = front - k * lag;
         if (block >= 0 && block < blocks)
-          add_term(top - k, block * a.block, std::min((block + 1) * a.block, a.size));
+          add_term(top - k, block * a.block, std::min((block + 1) * a.block, a.size), start, out);
       }
     }
-    cost_ += static_cast<double>(depth) * term_cost(source_.product_cost, a.size, inputs);
+    cost_ += static_cast<double>(depth) * term_cost(0, a.size, inputs);
     top -= depth;
   }
+  if (!source_.shifted) cost_ += static_cast<double>(terms_ - 1) * source_.product_cost;
 }
 
-bool Series::solve(const Goal& goal, const Vector* start, Span<const std::vector<double>> forcing,
+bool Series::solve(const Vector* start, Span<const std::vector<double>> forcing,
                    const std::vector<Vector>& slots, double theta, Vector& out) {
-  if (!aim(theta * goal.h)) return false;
-  if (start || !gather_one(forcing, slots, theta)) gather_powers(start, forcing, slots, theta);
-  if (!truncate(goal)) return false;
-  sum();
-  double* const result = out.data();
-  if (start) {
-    std::transform(sums_[0].begin(), sums_[0].end(), start->data(), result, std::plus<>());
-  } else {
-    std::copy(sums_[0].begin(), sums_[0].end(), result);
+  if (!aim(theta * goal_.h)) return false;
+  const FlushDenormals flush;
+  Coefficients coefficients{};
+  for (Index m = 0; m < forcing.size(); ++m)
+    std::copy(forcing[m].begin(), forcing[m].end(), coefficients[m].begin());
+  if (!(start ? resume(coefficients, slots, theta) : gather_one(coefficients, slots, theta))) {
+    gather_powers(coefficients, forcing.size(), slots, theta);
+    if (start) absorb(*start);
+    double size = 0;
+    for (Index r = peeled_; r < count_; ++r) {
+      set_function(inputs_[r], psi(r, gamma_));
+      size += inputs_[r].size * kInverseFactorial[std::max<Index>(r - 1, 0)];
+    }
+    allowed_ = kPeeledShare * allowance(size);
+    peel();
+    if (start && theta == 1) kept_ = {count_, peeled_, time_, gamma_, allowed_, coefficients};
   }
+  if ((terms_ = truncate(peeled_, true)) == 0) return false;
+  sum(start, out);
   return true;
 }
 

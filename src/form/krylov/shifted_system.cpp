@@ -3,28 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/ordering.hpp"
-
 namespace schurstep::rational {
 namespace {
 
-/// tau over the length of the step. The number of solves varies little within this range.
-constexpr double kShare = 0.11;
-constexpr double kLeastShare = 0.05;
-constexpr double kMostShare = 0.25;
-
-/// The narrowest band that the graph fits, which is about the size of the cuts that divide it. A grid in two
-/// dimensions is at its narrowest as it is usually numbered.
-double cut_size(const MatrixPair& pair, const SolverLayout& layout) {
-  const auto given = static_cast<double>(std::max(layout.lower, layout.upper));
-  if (given * given <= 2 * static_cast<double>(pair.a.size())) return given;
-  return static_cast<double>(narrow_ordering(pair.a, pair.mass).width);
-}
+/// The number of solves varies little while tau is within this factor of its best.
+constexpr double kShiftRange = 2.25;
 
 }  // namespace
 
-SolverCosts::SolverCosts(const MatrixPair& pair) {
-  const SolverLayout layout(pair);
+SolverCosts::SolverCosts(const MatrixPair& pair, const SolverLayout& layout) {
   const auto n = static_cast<double>(pair.a.size());
   const auto lower = static_cast<double>(layout.lower);
   const auto upper = static_cast<double>(layout.upper);
@@ -37,28 +24,34 @@ SolverCosts::SolverCosts(const MatrixPair& pair) {
     lu = costs::dense_lu(n);
     bytes = 8 * n * n;
   } else {
-    // The fill and the work of nested dissection (George, 1973), which KLU's ordering comes near.
-    name = "a sparse matrix, by KLU";
-    const double cut = cut_size(pair, layout);
     const auto nonzeros = static_cast<double>(pair.a.nonzeros());
-    const double fill =
-        std::min(nonzeros + n * std::min(2 * cut, 7 * std::log2(1 + cut)) + 8 * cut * cut, n * n);
-    lu = costs::sparse_lu(n, nonzeros, fill, std::min(40 * n * cut + 20 * cut * cut * cut, n * n * n));
-    bytes = 16 * fill + 50 * nonzeros;
+    const double fill = layout.graph ? layout.order.fill : std::max(nonzeros - n, 0.0) / 2;
+    const double products = layout.graph ? layout.order.products : fill;
+    if (layout.symmetry) {
+      name = "a sparse symmetric matrix, by Cholesky's method";
+      lu = costs::sparse_cholesky(n, nonzeros, fill, products);
+      // The largest front and the stack are about as large as the factor.
+      bytes = 20 * fill + 50 * nonzeros + 100 * n;
+    } else {
+      name = "a sparse matrix, by KLU";
+      lu = costs::sparse_lu(n, nonzeros, 2 * fill + n, 4 * products);
+      bytes = 32 * fill + 50 * nonzeros;
+    }
   }
   if (pair.mass) lu.solve += costs::sparse_product(static_cast<double>(pair.mass->nonzeros()));
 }
 
-ShiftedSystem::ShiftedSystem(std::shared_ptr<const Matrix> a, std::shared_ptr<const Matrix> mass)
+ShiftedSystem::ShiftedSystem(std::shared_ptr<const Matrix> a, std::shared_ptr<const Matrix> mass,
+                             const SolverLayout& layout)
     : a_(std::move(a)),
       mass_(std::move(mass)),
-      costs_({*a_, mass_.get()}),
-      solver_(make_pair_solver({*a_, mass_.get()})),
+      costs_({*a_, mass_.get()}, layout),
+      solver_(make_pair_solver({*a_, mass_.get()}, layout)),
       copy_(mass_ ? a_->size() : 0) {}
 
-bool ShiftedSystem::suit(double time) {
-  const double share = shift() / time;
-  return (share >= kLeastShare && share <= kMostShare) || factor(kShare * time);
+bool ShiftedSystem::suit(double time, double share) {
+  const double ratio = shift() / (share * time);
+  return (ratio >= 1 / kShiftRange && ratio <= kShiftRange) || factor(share * time);
 }
 
 bool ShiftedSystem::factor(double tau) {
@@ -74,8 +67,22 @@ void ShiftedSystem::solve(Vector& x) {
     std::copy_n(x.data(), x.size(), copy_.data());
     mass_->multiply(copy_.data(), x.data());
   }
+  divide(x);
+}
+
+void ShiftedSystem::solve(const Vector& x, Vector& out) {
+  mass_ ? mass_->multiply(x.data(), out.data()) : out.assign(x);
+  divide(out);
+}
+
+void ShiftedSystem::divide(Vector& x) {
   solver_->solve(x.data());
   cost_ += costs_.lu.solve;
+}
+
+bool ShiftedSystem::is_definite(double alpha, double beta, double relief) {
+  shift_ = 0;
+  return solver_->is_definite(alpha, beta, relief);
 }
 
 }  // namespace schurstep::rational

@@ -8,9 +8,9 @@
 
 namespace schurstep::rational {
 
-/// Modelled seconds and bytes, from the pattern alone.
+/// Modelled seconds and bytes. Until a sparse layout is analysed, they are those of a factor with no fill.
 struct SolverCosts {
-  explicit SolverCosts(const MatrixPair& pair);
+  SolverCosts(const MatrixPair& pair, const SolverLayout& layout);
 
   const char* name = "";
   costs::Lu lu{};
@@ -21,13 +21,20 @@ struct SolverCosts {
 class ShiftedSystem final : public ShiftedSolver {
  public:
   /// `mass` may be null.
-  ShiftedSystem(std::shared_ptr<const Matrix> a, std::shared_ptr<const Matrix> mass);
+  ShiftedSystem(std::shared_ptr<const Matrix> a, std::shared_ptr<const Matrix> mass,
+                const SolverLayout& layout);
 
-  /// Makes tau a suitable share of the signed `time`. Returns false if the matrix is singular.
-  bool suit(double time);
+  /// Makes tau about that share of the signed `time`. Returns false if the matrix is singular.
+  bool suit(double time, double share);
   bool factor(double tau) override;
   double shift() const override { return revision_ == a_->revision() ? shift_ : 0; }
   void solve(Vector& x) override;
+  /// out = inv(I - tau A) x
+  void solve(const Vector& x, Vector& out);
+  /// x = inv(M - tau A) x
+  void divide(Vector& x);
+  /// See LinearSolver::is_definite.
+  bool is_definite(double alpha, double beta, double relief = 0);
   double factor_cost() const override { return costs_.lu.factor / costs_.lu.solve; }
   /// Modelled seconds of all the work so far.
   double cost() const { return cost_; }

@@ -203,7 +203,7 @@ Offer offer_resolvent(const PlanRequest& request) {
         format("the narrowest band found has half-width %td, over %td", ordering.width, kWidestBand));
   }
   const Pencil pencil(*request.matrix, request.mass.get(), std::move(ordering));
-  const Spectrum spectrum = find_spectrum(pencil);
+  const Spectrum spectrum = find_spectrum(pencil, Symmetry(*request.matrix, request.mass.get()));
   if (!spectrum.objection.empty()) return refuse(spectrum.objection);
   // A fixed step cannot be shortened, so unless the user insists, any that fits the run must be within reach.
   if (request.fixed_step && request.form != Form::resolvent && spectrum.top * request.horizon > kPoleReach) {

@@ -1,17 +1,14 @@
 // Proves that a function of inv(M) A is as well approximated as the same function of a real number.
 //
-// Suppose that W A and W M are symmetric for a positive diagonal W, and that W M is positive definite. Then
-// inv(M) A is self-adjoint in the inner product of W M. Its eigenvalues are real, and for any function e,
+// Given a Symmetry, and that W M is positive definite, the eigenvalues are real, and for any function e,
 //
 //   |e(inv(M) A)| <= sqrt(cond(W M)) max |e(eigenvalue)|.
-//
-// A row with nothing off the diagonal, such as a boundary row, is left out of the symmetry. It adds its own
-// real eigenvalue, and drives the other unknowns as a forcing would.
 #pragma once
 
 #include <string>
 
 #include "form/resolvent/pencil.hpp"
+#include "linalg/symmetry.hpp"
 
 namespace schurstep::resolvent {
 
@@ -30,6 +27,6 @@ struct Spectrum {
   double radius = 0;
 };
 
-Spectrum find_spectrum(const Pencil& pencil);
+Spectrum find_spectrum(const Pencil& pencil, const Symmetry& symmetry);
 
 }  // namespace schurstep::resolvent
