@@ -43,7 +43,8 @@ typedef enum {
   SCHURSTEP_FORM_DIAGONAL = 6,  /**< A diagonal A. */
   SCHURSTEP_FORM_BLOCKS = 7,    /**< Independent blocks, each in the form that suits it. */
   SCHURSTEP_FORM_GRID = 8,      /**< Fast transforms, for constant stencils and Kronecker sums. */
-  SCHURSTEP_FORM_RATIONAL = 9   /**< Solves with a band, sparse or dense factorisation of M - tau A. */
+  SCHURSTEP_FORM_RATIONAL = 9,  /**< Solves with a band, sparse or dense factorisation of M - tau A. */
+  SCHURSTEP_FORM_SOLVER = 10    /**< The solver of SchurStepSetLinearSolver, with adaptive Adams steps. */
 } SchurStepForm;
 
 /** Receives every error and warning (flag ARK_WARNING). The arguments are those of ARKODE 6's handler. */

@@ -37,7 +37,17 @@ class Messenger {
 
 struct SchurStepMem_ {
   SchurStepMem_(const schurstep::Equation& equation, double t0, schurstep::Vector y0, SUNContext owner)
-      : integrator(equation, t0, std::move(y0)), context(owner) {}
+      : integrator(equation, t0, std::move(y0)), context(owner) {
+    schurstep::User& user = integrator.system.user;
+    user.warn = [this, &user](const char* text) {
+      const schurstep::Vector& y = integrator.state();
+      if (y.distributed() && y.ranks()->own() != 0) return;
+      user.call("the error handler", [&](void* /*data*/) {
+        messenger.warn("notice", text);
+        return 0;
+      });
+    };
+  }
 
   const void* self = this;  ///< first, to tell this handle from one of SUNDIALS'; see is_ours()
   schurstep::Integrator integrator;
@@ -74,10 +84,11 @@ int guarded(SchurStepMem mem, const char* function, const Body& body) noexcept {
   }
 }
 
-/// Creates a handle for the equation `pose(y)`, or reports why not and returns null.
+/// Creates a handle for the equation `pose(y)`, or reports why not and returns null. A `provisional`
+/// y0 need not be finite yet: some programs create the integrator on memory that they have not set.
 template <class Pose>
-SchurStepMem create(const char* function, double t0, N_Vector y0, SUNContext context,
-                    const Pose& pose) noexcept {
+SchurStepMem create(const char* function, double t0, N_Vector y0, SUNContext context, const Pose& pose,
+                    bool provisional = false) noexcept {
   try {
     const MaskTraps traps;
     require(y0 != nullptr, "y0 is NULL");
@@ -85,7 +96,9 @@ SchurStepMem create(const char* function, double t0, N_Vector y0, SUNContext con
     require(!on_any_rank(context == nullptr, y), "the SUNContext is NULL");
     y.assign(y0);
     const Equation equation = pose(y);
-    return new SchurStepMem_(equation, t0, std::move(y), context);
+    auto mem = std::make_unique<SchurStepMem_>(equation, t0, std::move(y), context);
+    if (!provisional) mem->integrator.trajectory.check_state(mem->integrator.state());
+    return mem.release();
   } catch (...) {
     Messenger().report_exception(function);
     return nullptr;

@@ -148,12 +148,18 @@ std::optional<ForcingMonitor::Miss> ForcingMonitor::sample(double theta, Span<Ve
   ++samples_;
   sampled_ = 0;
   trajectory_->interpolate(theta, y_);
-  const bool increments = system.increment_form();
+  // Where the dense output is a polynomial, F - p is f less its slope, which spares two products.
+  const bool has_slope = step.stepper->differentiate(theta, 1, work);
+  const bool increments = system.increment_form() && !has_slope;
   if (increments) work.assign_sum(1, y_, -1, trajectory_->step_start());
   const double t = theta == step.end ? trajectory_->time() : step.start.after(theta * step.h).time();
   const Outcome outcome = agree(system.evaluate(t, y_, increments ? &work : nullptr, defect), y_);
   const bool changed_input = std::exchange(suspect_, false);
-  if (outcome != Outcome::done || departs(theta, defect, work)) {
+  if (outcome == Outcome::done) {
+    defect.assign_sum(-1, defect, has_slope ? 1 : 0, has_slope ? work : defect);
+    if (!has_slope) step.stepper->add_forcing_derivative(theta, 0, defect);
+  }
+  if (outcome != Outcome::done || departs(defect, work)) {
     alert_ = alert_ || !changed_input;
     return Miss{checked_, theta, outcome};
   }
@@ -165,11 +171,9 @@ std::optional<ForcingMonitor::Miss> ForcingMonitor::sample(double theta, Span<Ve
 // F - p would change y by at most h |F - p| if it lasted. In a stiff component the effect is far less, and a
 // smooth F may leave p by far more; but not by more than the last term of p, which the error estimate
 // accepted.
-bool ForcingMonitor::departs(double theta, Vector& defect, Vector& work) {
+bool ForcingMonitor::departs(const Vector& defect, Vector& work) {
   const Trajectory::LastStep& step = trajectory_->last_step();
   const double allowed = kStageError / std::abs(step.h);
-  defect.assign_sum(-1, defect, 0, defect);
-  step.stepper->add_forcing_derivative(theta, 0, defect);
   const Vector& weights = weights_at(y_, work);
   if (wrms_norm(defect, weights) <= allowed) return false;
   if (!has_roughness_) {

@@ -49,7 +49,7 @@ class ForcingMonitor {
  private:
   double spacing() const;
   std::optional<Miss> sample(double theta, Span<Vector> scratch);
-  bool departs(double theta, Vector& defect, Vector& work);
+  bool departs(const Vector& defect, Vector& work);
   const Vector& weights_at(const Vector& y, Vector& room);
   void record(double theta, const Vector& y, Span<Vector> scratch);
 

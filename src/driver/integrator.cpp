@@ -52,6 +52,7 @@ void Integrator::deliver_state(N_Vector yout) {
 Arrival Integrator::advance(double tout, bool one_step) {
   tout = std::clamp(tout, -kNever, kNever);
   if (direction_ == 0) {
+    if (trajectory.index() == 0) trajectory.check_state(state());
     // A step that the user has given tells the direction where tout does not.
     const double given = settings.given_step();
     if (tout == time() && one_step && given != 0) tout = std::copysign(kNever, given);
@@ -72,7 +73,9 @@ Arrival Integrator::advance(double tout, bool one_step) {
     const bool moved = trajectory.index() != first_index && (!was_cut_ || time() != returned_);
     if (one_step && moved) return {time(), Arrival::output};
     if (limit > 0 && std::floor(work) >= limit) {
-      if (!propagator.choice().falls_back()) throw limit_reached(settings.max_steps, tout);
+      // Runge-Kutta could not use the solver that the program relies on.
+      if (system.active_solver() || !propagator.choice().falls_back())
+        throw limit_reached(settings.max_steps, tout);
       work = -kStepsToRegrow;
     }
     control.step(target(tout));
@@ -214,11 +217,12 @@ void Integrator::reinitialize(RhsFn fe, RhsFn fi, double t, N_Vector y) {
   started_ = false;
 }
 
-void Integrator::resize(double t, N_Vector y, double step_scale) {
+void Integrator::resize(double t, N_Vector y, double step_scale, bool provisional) {
   require(std::isfinite(step_scale), "hscale is not finite (NaN or Inf)");
   Vector copy(y);
   copy.assign(y);
   Trajectory resized(*this, t, std::move(copy));
+  if (!provisional) resized.check_state(resized.state());
   Vector output = resized.state().clone();
   StepControl::Workspace workspace(output);
   ForcingMonitor monitor(*this, trajectory, output);

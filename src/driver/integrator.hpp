@@ -36,8 +36,9 @@ class Integrator : public Run {
   void jump(double t, N_Vector y);
   /// As reset(), with new functions, and with the counters and the step size afresh.
   void reinitialize(RhsFn fe, RhsFn fi, double t, N_Vector y);
-  /// As reset(), from a state of another shape, which needs a new plan.
-  void resize(double t, N_Vector y, double step_scale);
+  /// As reset(), from a state of another shape, which needs a new plan. One that is `provisional`, as that of
+  /// the constructor is, need not be finite until evolve(): a program may replace it before then.
+  void resize(double t, N_Vector y, double step_scale, bool provisional = false);
   void set_stop_time(double t);
 
   double time() const { return trajectory.time(); }

@@ -11,9 +11,13 @@ Change Propagator::update_operator(double h, int failures) {
   const LinearizationPoint point{trajectory_.time(), trajectory_.state(), trajectory_.weights(), std::abs(h),
                                  run_.system.user};
   const bool may_lag = choice_.admits_adams() && run_.settings.form == Form::automatic;
+  const SolverUse use = may_lag                                                        ? SolverUse::weighed
+                        : choice_.admits_adams() && run_.settings.form == Form::solver ? SolverUse::always
+                                                                                       : SolverUse::never;
   const Change change = run_.system.update(
       {point, trajectory_.index(), !run_.settings.adaptive(), failures, plan().op ? &plan() : nullptr,
-       attached_ ? stepper_->jacobian_fitness() : Fitness::unknown, may_lag});
+       attached_ ? stepper_->jacobian_fitness() : Fitness::unknown, may_lag},
+      use);
   if (change != Change::none) trajectory_.forget_last_step();
   if (change == Change::plan) discard_plans();
   return change;
@@ -40,7 +44,14 @@ void Propagator::plan_for(double target) {
   if (run_.system.assemble(request, plan(), run_.statistics)) discard_plans();
   if (!on_any_rank(!plans_.serves(request, run_.statistics), trajectory_.state())) return;
   detach();
+  if (run_.system.leave_solver()) {
+    plans_.discard();
+    update_operator(run_.statistics.last_step, 0);
+    request = request_for(target);
+  }
+  request.solver = run_.system.offered_solver();
   plans_.plan(request, run_.statistics);
+  run_.system.run_on(plan());
   run_.audit.begin(plan(), request.tolerance);
   choice_.decide(plan().op.get());
 }
@@ -53,14 +64,16 @@ std::unique_ptr<Stepper> Propagator::make_stepper(const Method& method) const {
   return adams::make_stepper(method.increment_form ? &run_.system : nullptr, model);
 }
 
-void Propagator::begin_step(double target, const Vector& forcing, Start start) {
+bool Propagator::begin_step(double target, const Vector& forcing, Start start) {
   if (start == Start::fresh) choice_.restart();
+  const bool increment_form = run_.system.increment_form();
   plan_for(target);
+  if (run_.system.increment_form() != increment_form) return false;
   // The operator holds the state only as long as it holds the step that led there.
   if (start == Start::continues && !trajectory_.has_last_step()) start = Start::edited;
   trajectory_.forget_last_step();
   const Method method{choice_.adams() ? nullptr : run_.settings.tableau, run_.settings.adaptive(),
-                      run_.system.increment_form(), lagged()};
+                      increment_form, lagged()};
   if (!stepper_ || !(method == method_)) {
     attached_ = false;
     stepper_.reset();
@@ -68,10 +81,11 @@ void Propagator::begin_step(double target, const Vector& forcing, Start start) {
     method_ = method;
     run_.controller.reset();
   }
-  if (!attached_ && !run_.system.increment_form()) choice_.restart();
+  if (!attached_ && !increment_form) choice_.restart();
   if (!attached_) stepper_->attach(*plan().op);
   attached_ = true;
   stepper_->begin(trajectory_.state(), forcing, start);
+  return true;
 }
 
 int Propagator::estimate_order() const {

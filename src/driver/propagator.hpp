@@ -17,8 +17,9 @@ class Propagator {
   PlanRequest request_for(double target);
   /// Plans for a run to `target`, unless the present plan serves.
   void plan_for(double target);
-  /// Makes the stepper ready to attempt a step from the present state, where F is `forcing`.
-  void begin_step(double target, const Vector& forcing, Start start);
+  /// Makes the stepper ready to attempt a step from the present state, where F is `forcing`. Returns false
+  /// if a new plan has given F another meaning, so that it must be called again.
+  bool begin_step(double target, const Vector& forcing, Start start);
   /// The last attempt, of size h, has passed every test.
   void accept(double h);
   /// Of the last attempt.

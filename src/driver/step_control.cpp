@@ -291,6 +291,13 @@ bool StepControl::update_operator(double h, int failures) {
 }
 
 void StepControl::load_state(double target) {
+  do {
+    load_forcing();
+    forcing_known_ = propagator_.begin_step(target, work_.forcing, start_);
+  } while (!forcing_known_);
+}
+
+void StepControl::load_forcing() {
   const Outcome outcome =
       forcing_known_
           ? Outcome::done
@@ -306,7 +313,6 @@ void StepControl::load_state(double target) {
   forcing_known_ = true;
   if (can_audit(trajectory_.state()))
     run_.invariants.update(run_.system.entries(), run_.system.mass.matrix(), !run_.system.increment_form());
-  propagator_.begin_step(target, work_.forcing, start_);
 }
 
 double StepControl::factor_after(Outcome outcome, double h, Failures& failures) {

@@ -65,6 +65,7 @@ class StepControl {
   void begin_step(double target);
   bool update_operator(double h, int failures);
   void load_state(double target);
+  void load_forcing();
   Outcome checked(Outcome outcome, const Vector& forcing);
   bool finds_jump(const Interval& step, const Verdict& verdict, const Failures& failures);
   bool cross_jump();

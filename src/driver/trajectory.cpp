@@ -6,6 +6,13 @@
 #include "linalg/collective.hpp"
 
 namespace schurstep {
+namespace {
+
+void check_time(double t, const Vector& model) {
+  require(!on_any_rank(!std::isfinite(t), model), "the initial time t0 is not finite (NaN or Inf)");
+}
+
+}  // namespace
 
 Trajectory::Trajectory(Run& run, double t0, Vector y0)
     : run_(&run),
@@ -15,19 +22,19 @@ Trajectory::Trajectory(Run& run, double t0, Vector y0)
       previous_(y_.clone()),
       weights_(y_.clone()),
       scratch_(y_.blank_clone()) {
-  check(t0, y_);
+  check_time(t0, y_);
+  require(y_.global_size() > 0, "the initial state y0 has length 0");
 }
 
-void Trajectory::check(double t, const Vector& y) {
-  require(!on_any_rank(!std::isfinite(t), y), "the initial time t0 is not finite (NaN or Inf)");
-  require(y.global_size() > 0, "the initial state y0 has length 0");
+void Trajectory::check_state(const Vector& y) {
   require(all_finite(y, weights_), "the initial state y0 is not finite (NaN or Inf)");
 }
 
 void Trajectory::propose(double t, N_Vector y) {
   require(!on_any_rank(!y_.matches(y), y_), "the new state is NULL, or differs in size or type from y0");
   scratch_.assign(y);
-  check(t, scratch_);
+  check_time(t, y_);
+  check_state(scratch_);
 }
 
 void Trajectory::move_to(double t, bool restarts) {

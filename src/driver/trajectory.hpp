@@ -22,7 +22,7 @@ class Trajectory {
     double end = 1;  ///< the fraction of it at which the trajectory stands
   };
 
-  /// Throws unless the time and the state are finite. `run` must outlive this object.
+  /// Throws unless the time is finite. `run` must outlive this object.
   Trajectory(Run& run, double t0, Vector y0);
 
   const Clock& clock() const { return clock_; }
@@ -71,13 +71,14 @@ class Trajectory {
   void skip_to(double t);
   /// The stepper is about to lose the dense output.
   void forget_last_step() { last_.reset(); }
+  /// Throws unless `y` is finite. It overwrites the weights.
+  void check_state(const Vector& y);
   /// Checks a state for move_to(), and holds it. Throws if it is unfit.
   void propose(double t, N_Vector y);
   /// Moves to the proposed state. Unless it `restarts`, this does not make the trajectory fresh.
   void move_to(double t, bool restarts);
 
  private:
-  void check(double t, const Vector& y);
   void check_output(double t, const Vector& out);
   void interpolate_exactly(double theta, Vector& out);
 

@@ -14,8 +14,23 @@ namespace schurstep {
 
 class LinearSolver;
 class SymmetricRows;
+namespace solver {
+class Source;
+}
 
-enum class Form { automatic, split, schur, matrix, resolvent, krylov, diagonal, blocks, grid, rational };
+enum class Form {
+  automatic,
+  split,
+  schur,
+  matrix,
+  resolvent,
+  krylov,
+  diagonal,
+  blocks,
+  grid,
+  rational,
+  solver
+};
 
 /// What the cost model assumes of the run.
 struct Workload {
@@ -70,6 +85,8 @@ struct PlanRequest {
   bool unforced = false;
   /// The part of the horizon that is still to come, without its sign.
   double ahead = 0;
+  /// The user's own solver, if the method could run on it.
+  std::shared_ptr<solver::Source> solver{};
 };
 
 struct Plan {

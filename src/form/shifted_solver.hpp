@@ -16,6 +16,14 @@ class ShiftedSolver {
   virtual double shift() const = 0;
   /// x = inv(I - tau A) x
   virtual void solve(Vector& x) = 0;
+  /// The error that a solve may leave, in tolerances. It is 0 for factors of our own, which need an array.
+  virtual double tolerance() const { return 0; }
+  /// solve(), for a solver with a tolerance: it returns false if it has not converged. If x only `refines`
+  /// an earlier result, it may be taken for zero.
+  virtual bool try_solve(Vector& x, bool /*refines*/) {
+    solve(x);
+    return true;
+  }
   /// The modelled cost of factor(), in solves.
   virtual double factor_cost() const = 0;
 };

@@ -17,6 +17,7 @@ enum class Outcome {
   overflow,            ///< a stage or the new state is not finite
   product_not_finite,  ///< the product of A with a finite vector is not
   forcing_not_finite,  ///< nor is F, at a finite state
+  mass_unsolved,       ///< the user's solver for M did not converge
   mass_retry,          ///< M(t) is singular, or its function asked for a shorter step
   product_retry,       ///< the product function asked for a shorter step
   forcing_retry,       ///< so did F
@@ -65,6 +66,8 @@ class LaggedJacobian {
   /// out = A x. The first returns the outcome of all ranks, and the second throws unless that is done.
   virtual Outcome try_multiply(const Vector& x, Vector& out) = 0;
   virtual void multiply(const Vector& x, Vector& out) = 0;
+  /// Follows the first call of F in an attempt at `step`. An A that is never stored moves to that state.
+  virtual void follow(const Interval& /*step*/) {}
   /// Takes A again, in place, at the end of `step` and the state of the last call of F, which must have had
   /// no increment. It is for an operator with a shifted_solver(), and allocates nothing.
   virtual void renew(const Interval& step) = 0;

@@ -1,6 +1,7 @@
 #include "plan/planner.hpp"
 
 #include <array>
+#include <utility>
 
 #include "form/blocks/blocks_plan.hpp"
 #include "form/distributed/local_blocks.hpp"
@@ -12,6 +13,7 @@
 #include "form/resolvent/resolvent_plan.hpp"
 #include "form/schur/centrosymmetric.hpp"
 #include "form/schur/dense_offers.hpp"
+#include "form/solver/solver_plan.hpp"
 #include "linalg/ordering.hpp"
 #include "plan/payback.hpp"
 #include "plan/ranking.hpp"
@@ -84,8 +86,8 @@ Ranking survey(const PlanRequest& request) {
 std::optional<Candidate> best_candidate(const PlanRequest& request) { return survey(request).best(); }
 
 const char* name_of(Form form) {
-  return std::array{"AUTO",   "SPLIT",    "SCHUR",  "MATRIX", "RESOLVENT",
-                    "KRYLOV", "DIAGONAL", "BLOCKS", "GRID",   "RATIONAL"}[static_cast<int>(form)];
+  return std::array{"AUTO",     "SPLIT",  "SCHUR", "MATRIX",   "RESOLVENT", "KRYLOV",
+                    "DIAGONAL", "BLOCKS", "GRID",  "RATIONAL", "SOLVER"}[static_cast<int>(form)];
 }
 
 /// The first offer is the one that factors the blocks.
@@ -140,9 +142,22 @@ Plan make_plan(PlanRequest request) {
   if (spread && request.matrix) return distributed::plan_local_blocks(request, kPlanner);
   // The ranks build one operator, so the tightest limit binds them all.
   if (spread) request.memory_limit = -max_over_ranks(-request.memory_limit, *request.model);
+  // The user's solver serves all of A, so the forms that reduce A must not see it. With no entries there are
+  // no costs to weigh it against.
+  const std::shared_ptr<solver::Source> source = std::exchange(request.solver, nullptr);
+  if (request.form == Form::solver || (source && !request.matrix)) {
+    Ranking only(request);
+    only.add("SOLVER", solver::offer_solver(request, source));
+    if (!only.empty()) return only.build_best();
+    if (request.form == Form::solver) throw refused(only.refusals().front(), request);
+  }
   const bool pencil = request.matrix && request.mass;
   if (pencil && !request.lagged && !keeps_pencil(request)) return mass::plan_reduced(request, kPlanner);
-  if (request.form == Form::automatic) return survey(request).build_best();
+  if (request.form == Form::automatic) {
+    Ranking forms = survey(request);
+    if (source) forms.add("SOLVER", solver::offer_solver(request, source));
+    return forms.build_best();
+  }
 
   Ranking named(request);
   named.add(name_of(request.form), offer_by_name(request));

@@ -5,6 +5,7 @@
 
 #include <exception>
 #include <functional>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -33,13 +34,28 @@ using MassFn = int (*)(double t, SUNMatrix out, void* data, N_Vector, N_Vector, 
 using MassSetupFn = int (*)(double t, void* data);
 using MassTimesFn = int (*)(N_Vector v, N_Vector out, double t, void* data);
 
+/// The work of one of the user's linear solvers.
+struct SolverCounts {
+  long setups = 0;
+  long solves = 0;
+  long iterations = 0;  ///< as the solver reports them
+  long failures = 0;    ///< solves that did not converge
+  long preconditioner_setups = 0;
+  long preconditioner_solves = 0;
+  long product_setups = 0;
+  long products = 0;  ///< with M. Those with A are in CallCounts.
+};
+
 /// Calls of the user's functions, by purpose.
 struct CallCounts {
   long fe = 0;
   long fi = 0;
-  long jacobians = 0;    ///< how often A was taken from fi
-  long products = 0;     ///< of a function that multiplies by A
-  long differences = 0;  ///< of fi, for difference quotients
+  long jacobians = 0;         ///< how often A was taken from fi
+  long products = 0;          ///< of a function that multiplies by A
+  long differences = 0;       ///< of fi, for difference quotients
+  long band_differences = 0;  ///< for the band preconditioner
+  SolverCounts solver;
+  SolverCounts mass;
 };
 
 /// A failure that the user's function called recoverable, with the code for one that persists.
@@ -101,12 +117,19 @@ class User {
     throw Error(code, status != 0 ? fault : format("%s failed on another rank", name));
   }
 
+  /// Tells the user of something that costs speed, once for each topic.
+  void notice(const std::string& topic, const std::string& text) {
+    if (warn && noticed_.insert(topic).second) warn(text.c_str());
+  }
+
+  std::function<void(const char*)> warn;  ///< may be empty
   void* data = nullptr;
   std::string fault;
   CallCounts counts;
 
  private:
   MaskTraps* traps_ = nullptr;
+  std::set<std::string> noticed_;
 };
 
 }  // namespace schurstep

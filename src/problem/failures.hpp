@@ -14,6 +14,8 @@ inline Error describe_failure(Outcome outcome, bool repeated) {
               "the right-hand side failed with a recoverable error"};
     case Outcome::forcing_not_finite:
       return {Failure::rhs, "the right-hand side returned a value that is not finite (NaN or Inf)"};
+    case Outcome::mass_unsolved:
+      return {Failure::mass_solve, "the mass solver did not converge"};
     case Outcome::mass_retry:
       return {Failure::mass_setup,
               "the mass matrix was singular, or its function failed with a recoverable error"};
@@ -23,7 +25,8 @@ inline Error describe_failure(Outcome outcome, bool repeated) {
       return {Failure::linear_product,
               "the product function of A returned a value that is not finite (NaN or Inf)"};
     case Outcome::diverged:
-      return {Failure::no_convergence, "the iteration of the corrector did not converge"};
+      return {Failure::no_convergence,
+              "the iteration of the corrector, or its linear solver, did not converge"};
     case Outcome::too_stiff:
       return {Failure::no_convergence,
               "A is far stiffer than the Jacobian of fi, which hides the error of a step"};

@@ -16,6 +16,7 @@ struct LinearInputs {
   User user;
   Mass mass;
   JacobianSources sources;
+  SolverSources solver;
   bool auto_relinearize = true;
 };
 

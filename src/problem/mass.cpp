@@ -15,6 +15,9 @@ constexpr double kDriftHinders = 0.01;
 constexpr double kDriftSpoils = 0.25;
 /// An attempt that factors M at each of its times costs about this many of those that the planner prices.
 constexpr double kMovingStepCost = 8;
+/// The relative error of a solve in a product with inv(M) A: for a projection, and for an estimate.
+constexpr double kExactProduct = 1e-10;
+constexpr double kRoughProduct = 1e-2;
 
 std::shared_ptr<LinearSolver> factor(const Matrix& mass, Failure code) {
   std::shared_ptr<LinearSolver> solver = make_linear_solver(mass);
@@ -63,9 +66,10 @@ bool Mass::refresh(const LinearizationPoint& site) {
 bool Mass::read(const LinearizationPoint& site) {
   const Vector& y = site.y;
   const bool by_functions = !sources_.matrix && (sources_.entries || sources_.times);
+  const bool by_solver = !on_any_rank(!UserMass::serves(sources_, y), y);
   collectively(y, "the check of the mass matrix", [&] {
-    require(y.has_array() || !(sources_.matrix || by_functions),
-            "a mass matrix needs a vector whose entries are in host memory");
+    require(y.has_array() || by_solver || !(sources_.matrix || by_functions),
+            "a mass matrix needs a vector whose entries are in host memory, or a mass solver");
     require(!sources_.matrix || y.size() == 0 || sources_.matrix->size() == y.size(),
             "the mass matrix has the size from before the resize: call SchurStepSetMassMatrix");
     if (sources_.expected && !sources_.matrix && !by_functions) {
@@ -73,6 +77,19 @@ bool Mass::read(const LinearizationPoint& site) {
                   "a mass solver is attached, but no mass function or mass-times-vector function");
     }
   });
+  identity_ = !on_any_rank(sources_.matrix || by_functions, y);
+  if (by_solver) {
+    auto made = std::make_unique<UserMass>(sources_, site.user, y);
+    if (!made->set_up(site.t)) throw RecoverableFailure("the set-up of the mass matrix");
+    user_mass_ = std::move(made);
+    frozen_ = {};
+    reader_.reset();
+    forget_samples();
+    time_ = frozen_time_ = site.t;
+    product_error_ = kExactProduct;
+    due_ = edited_ = false;
+    return true;
+  }
   Factors fresh{y.size() > 0 ? sources_.matrix : nullptr, nullptr};
   std::optional<MassReader> reader;
   if (by_functions) {
@@ -94,7 +111,38 @@ bool Mass::read(const LinearizationPoint& site) {
   forget_samples();
   time_ = site.t;
   due_ = false;
-  return on_any_rank(!same, y);
+  return std::exchange(user_mass_, nullptr) || on_any_rank(!same, y);
+}
+
+void Mass::aim(const Progress& progress, bool roughly) {
+  if (!user_mass_) return;
+  user_mass_->aim(progress);
+  product_error_ = roughly ? kRoughProduct : kExactProduct;
+}
+
+// Output within the last step comes before refresh(), and the solver of that step may have been freed.
+Outcome Mass::move_user_mass(double t, User& user) {
+  if (edited_ && UserMass::serves(sources_, user_mass_->model()))
+    user_mass_ = std::make_unique<UserMass>(sources_, user, user_mass_->model());
+  edited_ = false;
+  time_ = t;
+  return user_mass_->set_up(t) ? Outcome::done : Outcome::mass_retry;
+}
+
+int Mass::multiply(const Vector& x, Vector& out) const {
+  if (user_mass_) return user_mass_->times(x.handle(), out.handle());
+  matrix() ? matrix()->multiply(x.data(), out.data()) : out.assign(x);
+  return 0;
+}
+
+void Mass::solve_by_user(Vector& x) const {
+  const bool solved = user_mass_->set_up(frozen_time_) && user_mass_->solve(x, product_error_);
+  if (!solved) x.fill(std::nan(""));
+}
+
+Outcome Mass::solve_slope(Vector& x) const {
+  if (!user_mass_->set_up(time_.value_or(frozen_time_))) return Outcome::mass_retry;
+  return user_mass_->solve_slope(x) ? Outcome::done : Outcome::mass_unsolved;
 }
 
 bool Mass::matches(const Factors& factors) const {
@@ -153,11 +201,15 @@ bool Mass::is_stale(const Progress& progress, double norm) {
 }
 
 // If M has grown by some factor, the frozen operator is too stiff by it, and the estimate too small.
-bool Mass::hides_error(double h, double norm) const {
-  return drift() > 1 - 1 / kRejectExcess && h * norm > 1;
+bool Mass::hides_error() const {
+  return user_mass_ ? user_mass_->growth() > kRejectExcess : drift() > 1 - 1 / kRejectExcess;
 }
 
 void Mass::freeze() {
+  if (user_mass_) {
+    frozen_time_ = time_.value_or(frozen_time_);
+    return;
+  }
   const auto present =
       std::find_if(samples_.begin(), samples_.end(), [this](const Factors& one) { return &one == present_; });
   frozen_ = std::move(*present);

@@ -8,17 +8,19 @@
 #include "method/stepper.hpp"
 #include "problem/linearization_point.hpp"
 #include "problem/mass_reader.hpp"
+#include "problem/solver/user_mass.hpp"
 
 namespace schurstep {
 
 /// A plan holds inv(M) A for one *frozen* M. If M depends on time, the right-hand side is divided by M(t),
 /// and the difference from the frozen operator joins F, as that of a stale Jacobian does. Every call that
-/// takes a vector, a site or the User is collective.
+/// takes a vector, a site or the User is collective. Where M cannot be factored, the user's solver stands for
+/// the factors, and is set up again for the frozen time or the present one as needed.
 class Mass {
  public:
   /// The sources, to be changed. M is read again before the next step.
   MassSources& edit() {
-    due_ = true;
+    due_ = edited_ = true;
     return sources_;
   }
   /// The same, for a new function.
@@ -31,32 +33,49 @@ class Mass {
   /// Reads and factors M if that is due. Returns whether the frozen matrix changed.
   bool refresh(const LinearizationPoint& site);
 
-  /// The frozen matrix; null for the identity.
+  /// See UserMass. `roughly` says that solve() will only serve for estimates.
+  void aim(const Progress& progress, bool roughly);
+
+  bool by_solver() const { return user_mass_ != nullptr; }
+  /// Whether M is the identity, on all ranks.
+  bool is_identity() const { return identity_; }
+  /// The frozen matrix; null for the identity, or if M is by_solver().
   const std::shared_ptr<const Matrix>& matrix() const { return frozen_.matrix; }
   const std::shared_ptr<LinearSolver>& solver() const { return frozen_.solver; }
-  /// x = inv(M) x, with the frozen matrix.
-  void solve(Vector& x) const { frozen_.solve(x); }
+  /// out = M(t) x. Returns the status on this rank.
+  int multiply(const Vector& x, Vector& out) const;
+  /// x = inv(M) x, with the frozen matrix. It is NaN if the user's solver has not converged.
+  void solve(Vector& x) const { user_mass_ ? solve_by_user(x) : frozen_.solve(x); }
   /// About the largest factor by which solve() can stretch a vector.
   double inverse_norm() const { return frozen_.solver ? frozen_.solver->inverse_norm() : 1; }
   /// M as a SUNMatrix, as of the last move_to(); null if it was not given as one.
-  SUNMatrix storage() const { return reader_ ? reader_->filled() : shown_.get(); }
+  SUNMatrix storage() const {
+    return user_mass_ ? user_mass_->matrix() : reader_ ? reader_->filled() : shown_.get();
+  }
 
   bool time_dependent() const { return sources_.time_dependent && (sources_.entries || sources_.times); }
   /// Sets M up for the time t, as ARKODE does before it calls the right-hand side. Only a matrix that has not
   /// been seen lately is factored, and only that allocates. Throws if a function fails for good.
   Outcome move_to(double t, User& user) {
+    if (user_mass_) return move_user_mass(t, user);
     return reader_ && sources_.time_dependent ? sample(t, user) : Outcome::done;
   }
   /// Whether M(t) differs from the frozen matrix on any rank.
-  bool has_moved() const { return present_ != nullptr; }
+  bool has_moved() const {
+    return user_mass_ ? sources_.time_dependent && time_ != frozen_time_ : present_ != nullptr;
+  }
   /// About the norm of inv(M(t)) M - I, over all ranks.
   double drift() const { return present_ ? present_->drift : 0; }
-  /// x = inv(M(t)) x
-  void solve_present(Vector& x) const { (present_ ? *present_ : frozen_).solve(x); }
+  /// x = inv(M(t)) x, for a value of the right-hand side.
+  Outcome solve_present(Vector& x) const {
+    if (user_mass_) return solve_slope(x);
+    (present_ ? *present_ : frozen_).solve(x);
+    return Outcome::done;
+  }
   /// Whether M(t) should be frozen before an attempt. `norm` is that of the frozen inv(M) A.
   bool is_stale(const Progress& progress, double norm);
-  /// Whether a step of length h with the frozen operator has an error estimate that cannot be believed.
-  bool hides_error(double h, double norm) const;
+  /// Whether a stiff step with the frozen operator has an error estimate that cannot be believed.
+  bool hides_error() const;
   /// Makes M(t) the frozen matrix.
   void freeze();
 
@@ -72,6 +91,9 @@ class Mass {
     }
   };
 
+  void solve_by_user(Vector& x) const;
+  Outcome solve_slope(Vector& x) const;
+  Outcome move_user_mass(double t, User& user);
   bool read(const LinearizationPoint& site);
   Outcome sample(double t, User& user);
   const Factors* factor_sample(User& user);
@@ -80,10 +102,15 @@ class Mass {
 
   MassSources sources_;
   bool due_ = false;
+  bool edited_ = false;  // since user_mass_ was made
   bool trusted_ = true;
+  bool identity_ = true;
   std::shared_ptr<LinearSolver> given_solver_;  // for sources_.matrix
   OwnedSunMatrix shown_;
   std::optional<MassReader> reader_;  // if the frozen matrix came from functions
+  std::unique_ptr<UserMass> user_mass_;
+  double frozen_time_ = 0;
+  double product_error_ = 0;  // of solve(), by the user's solver
   Factors frozen_;
   std::list<Factors> samples_;  // the latest first
   const Factors* present_ = nullptr;

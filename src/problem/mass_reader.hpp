@@ -4,6 +4,7 @@
 #include "linalg/matrix.hpp"
 #include "problem/callback.hpp"
 #include "problem/probing/coloured_probing.hpp"
+#include "problem/solver/given_solver.hpp"
 #include "problem/user_matrix.hpp"
 
 namespace schurstep {
@@ -21,6 +22,9 @@ struct MassSources {
   bool direct = false;          ///< that solver takes no products, so that the entries define M
   bool inherited = false;       ///< the functions are those of an earlier solver, and go when one is set
   bool time_dependent = false;  ///< as declared
+  GivenSolver solver{};
+  MassSetupFn preconditioner_setup = nullptr;
+  MassPreconditionerFn precondition = nullptr;
 
   bool by_products() const { return times && !(direct && entries); }
 };

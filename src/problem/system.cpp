@@ -9,17 +9,13 @@
 #include "problem/given_part.hpp"
 #include "problem/jacobian/linearization.hpp"
 #include "problem/jacobian/matrix_free_jacobian.hpp"
+#include "problem/solver/user_solver.hpp"
 
 namespace schurstep {
 namespace {
 
 /// The power method then has the norm of a stencil to a few percent.
 constexpr int kPowerSteps = 8;
-
-std::unique_ptr<LinearPart> make_jacobian_part(RhsFn fi, LinearInputs& inputs, const Vector& model) {
-  if (model.has_array() && !model.distributed()) return std::make_unique<Linearization>(fi, inputs, model);
-  return std::make_unique<MatrixFreeJacobian>(fi, inputs, model);
-}
 
 }  // namespace
 
@@ -30,6 +26,12 @@ System::System(const Equation& equation, const Vector& model)
       work_(equation.fi ? model.clone() : model.blank_clone()),
       scratch_(model.blank_clone()) {
   set_functions(equation.fe, equation.fi);
+}
+
+std::unique_ptr<LinearPart> System::make_jacobian_part(RhsFn fi, const Vector& model) {
+  if (stores_ && model.has_array() && !model.distributed())
+    return std::make_unique<Linearization>(fi, *this, model);
+  return std::make_unique<MatrixFreeJacobian>(fi, *this, model);
 }
 
 Outcome System::call(const char* name, RhsFn f, double t, const Vector& y, Vector& out) {
@@ -44,7 +46,7 @@ Outcome System::evaluate_terms(double t, const Vector& y, const Vector* operand,
     ++user.counts.fi;
     outcome = call("the right-hand side fi", fi_, t, y, work_);
     if (operand && goes_on()) {
-      outcome = std::max(outcome, apply(*linear_, *operand, out));
+      outcome = std::max(outcome, apply(part(), *operand, out));
       work_.assign_sum(1, work_, -1, out);
     }
   }
@@ -68,7 +70,8 @@ Outcome System::evaluate(double t, const Vector& stage, const Vector* increment,
   const Stages::Visit raw(stages, t, stage);
   Outcome outcome = mass.move_to(t, user);
   if (outcome != Outcome::done) return outcome;
-  if (mass.has_moved() && step_start_ && mass.hides_error(std::abs(t - *step_start_), norm()))
+  if (mass.has_moved() && step_start_ && !solver_part_ && mass.hides_error() &&
+      std::abs(t - *step_start_) * norm() > 1)
     return Outcome::too_stiff;
   const Vector& y = stages.process(t, signs.admissible(stage, weights_), user);
   const Stages::Visit processed(stages, t, y);
@@ -76,10 +79,10 @@ Outcome System::evaluate(double t, const Vector& stage, const Vector* increment,
   const Vector* const operand = increment_form() ? increment : &stage;
   outcome = evaluate_terms(t, y, operand, out);
   const bool judged = fi_ && ended;
-  if (judged || mass.has_moved()) outcome = agree(outcome, y);
+  if (judged || mass.has_moved() || mass.by_solver()) outcome = agree(outcome, y);
   if (outcome != Outcome::done) return outcome;
-  if (judged && !linear_->approves(*ended, y, work_, out)) return Outcome::too_stiff;
-  if (fi_ && !ended) linear_->note_stage(t, y, work_);
+  if (judged && !part().approves(*ended, y, work_, out)) return Outcome::too_stiff;
+  if (fi_ && !ended) part().note_stage(t, y, work_);
   outcome = divide_by_mass(operand, out);
   if (add_forcing) add_forcing(t, out);
   return outcome;
@@ -96,13 +99,10 @@ Outcome System::evaluate_end(const Interval& step, const Vector& y, Vector& out)
 /// Turns the F of M(t) y' = A x + F into that of y' = inv(M) A x + F, for the frozen M. Null stands for x =
 /// 0.
 Outcome System::divide_by_mass(const Vector* operand, Vector& f) {
-  if (!mass.has_moved() || !operand) {
-    mass.solve_present(f);
-    return Outcome::done;
-  }
-  const Outcome outcome = apply(*linear_, *operand, work_);
+  if (!mass.has_moved() || !operand) return mass.solve_present(f);
+  Outcome outcome = apply(part(), *operand, work_);
   f.assign_sum(1, f, 1, work_);
-  mass.solve_present(f);
+  outcome = std::max(outcome, mass.solve_present(f));
   mass.solve(work_);
   f.assign_sum(1, f, -1, work_);
   return outcome;
@@ -118,8 +118,7 @@ Outcome System::full_rhs(double t, const Vector& y, Vector& out) {
     outcome = std::max(outcome, apply(latest(), y, work_));
     out.assign_sum(1, out, 1, work_);
   }
-  mass.solve_present(out);
-  return outcome;
+  return std::max(outcome, mass.solve_present(out));
 }
 
 void System::throw_if_fatal(Outcome agreed) const {
@@ -145,28 +144,32 @@ Outcome System::apply(LinearPart& a, const Vector& x, Vector& out) {
 }
 
 Outcome System::try_multiply(const Vector& x, Vector& out) {
-  const Outcome outcome = apply(*linear_, x, out);
+  const Outcome outcome = apply(part(), x, out);
   mass.solve(out);
-  return linear_->entries() ? outcome : agree(outcome, x);
+  return entries() ? outcome : agree(outcome, x);
 }
 
 void System::multiply(const Vector& x, Vector& out) { throw_unless_done(try_multiply(x, out)); }
 
+void System::follow(const Interval& step) {
+  solver_->move_to({step.t_end, *argument_, *weights_, std::abs(step.h), user}, work_);
+  norm_.reset();
+}
+
 void System::renew(const Interval& step) {
-  linear_->renew({step.t_end, *argument_, *weights_, std::abs(step.h), user}, work_);
+  part().renew({step.t_end, *argument_, *weights_, std::abs(step.h), user}, work_);
   norm_.reset();
 }
 
 Outcome System::collect_products() { return std::exchange(products_outcome_, Outcome::done); }
 
 void System::check_products() {
-  if (!linear_->entries()) throw_unless_done(agree(collect_products(), work_));
+  if (!entries()) throw_unless_done(agree(collect_products(), work_));
 }
 
 double System::norm() {
   if (norm_) return *norm_;
-  if (const auto& a = linear_->entries())
-    return norm_.emplace(max_over_ranks(a->norm() * mass.inverse_norm(), work_));
+  if (const auto& a = entries()) return norm_.emplace(max_over_ranks(a->norm() * mass.inverse_norm(), work_));
   std::vector<Vector> pair = work_.clones(2);
   fill_random(work_, 0, pair[0]);
   double size = std::sqrt(dot(pair[0], pair[0]));
@@ -182,6 +185,7 @@ void System::update_mass(const LinearizationPoint& point) {
   if (!mass.refresh(point)) return;
   untold_ = Change::plan;
   norm_.reset();
+  choice_due_ = choice_due_ || solver.handle || mass.by_solver() || !stores_;
 }
 
 // M(t) and the Jacobian are taken together: if fi has M(t) as a factor, their errors cancel only then.
@@ -189,26 +193,50 @@ Change System::update_with_mass(const Progress& progress) {
   if (mass.move_to(progress.t, user) != Outcome::done) throw describe_failure(Outcome::mass_retry, false);
   step_start_ = progress.fixed_step ? std::nullopt : std::optional(progress.t);
   sources.mass = mass.storage();
+  if (mass.by_solver()) {
+    // There is nothing to factor, so M is frozen at every step.
+    const bool moved = mass.has_moved() && !solver_part_;
+    mass.freeze();
+    mass.aim(progress, solver_part_ != nullptr);
+    return std::max(part().update(progress), moved ? Change::products : Change::none);
+  }
   const bool stale = mass.has_moved() && mass.is_stale(progress, norm());
   if (stale && auto_relinearize && !sources.constant) linear_->notify(LinearPart::Event::demand);
-  const Change change = linear_->update(progress);
+  const Change change = part().update(progress);
   if (!stale && !(mass.has_moved() && change != Change::none)) return change;
   mass.freeze();
   return Change::plan;
 }
 
-Change System::update(const Progress& progress) {
+void System::choose_parts(const LinearizationPoint& point, bool named) {
+  const SolverChoice choice = fi_ ? choose_solver(fi_, *this, point, named) : SolverChoice{};
+  std::shared_ptr<UserSolver> made =
+      choice.solves ? std::make_shared<UserSolver>(fi_, *this, work_) : nullptr;
+  if (made || solver_) untold_ = Change::plan;
+  leave_solver();
+  solver_ = std::move(made);
+  if (std::exchange(stores_, choice.stores) != choice.stores && fi_) next_ = make_jacobian_part(fi_, work_);
+  choice_due_ = false;
+}
+
+Change System::update(const Progress& progress, SolverUse use) {
   update_mass(progress);
   products_outcome_ = Outcome::done;
+  weights_ = &progress.weights;
+  const Vector& state = fi_ ? signs.admissible(progress.y, weights_) : progress.y;
+  const LinearizationPoint point{progress.t, state, progress.weights, progress.h, user};
+  if (add_forcing || (mass.time_dependent() && !mass.by_solver())) use = SolverUse::never;
+  if (choice_due_ || (use == SolverUse::always) != (use_ == SolverUse::always))
+    choose_parts(point, use == SolverUse::always);
+  if (std::exchange(use_, use) != use && solver_) untold_ = Change::plan;
   if (next_) {
     const bool same = next_->entries() && linear_->entries() && *next_->entries() == *linear_->entries();
     if (on_any_rank(!same, work_)) untold_ = Change::plan;
     linear_ = std::move(next_);
     norm_.reset();
   }
-  weights_ = &progress.weights;
-  const Vector& state = fi_ ? signs.admissible(progress.y, weights_) : progress.y;
-  const LinearizationPoint point{progress.t, state, progress.weights, progress.h, user};
+  if (untold_ == Change::plan) leave_solver();
+  if (solver_ && !solver_part_) solver_->update(progress);  // the next plan may turn to it
   const bool may_lag = progress.may_lag && auto_relinearize && !add_forcing && !mass.time_dependent();
   untold_ = std::max(untold_, update_with_mass({point, progress.index, progress.fixed_step, progress.failures,
                                                 progress.plan, progress.fitness, may_lag}));
@@ -218,26 +246,57 @@ Change System::update(const Progress& progress) {
 
 void System::describe(PlanRequest& request) {
   request.model = &work_;
-  request.matrix = linear_->entries();
+  request.matrix = entries();
   request.mass = mass.matrix();
   request.mass_solver = mass.solver();
   request.unforced = unforced();
   if (!request.matrix) {
     request.product = [this](const Vector& x, Vector& out) {
-      products_outcome_ = std::max(products_outcome_, apply(*linear_, x, out));
+      products_outcome_ = std::max(products_outcome_, apply(part(), x, out));
       mass.solve(out);
     };
   }
-  linear_->describe(request);
+  part().describe(request);
 }
 
 bool System::assemble(PlanRequest& request, const Plan& plan, const Statistics& statistics) {
-  if (!linear_->assemble(request, plan, statistics)) return false;
+  if (!part().assemble(request, plan, statistics)) return false;
   request.matrix = linear_->entries();
   return true;
 }
 
+std::shared_ptr<solver::Source> System::offered_solver() const {
+  return use_ != SolverUse::never ? solver_ : nullptr;
+}
+
+const UserSolver* System::active_solver() const { return solver_part_ ? solver_.get() : nullptr; }
+
+void System::run_on(const Plan& plan) {
+  if (solver_ && plan.op->shifted_solver() == solver_.get()) {
+    solver_part_ = solver_.get();
+    solver_->notify(LinearPart::Event::restart);
+    norm_.reset();
+  } else if (fi_ && solver.is_tuned()) {
+    const char* reason =
+        offered_solver() ? "it is modelled to cost more"
+        : solver_ ? "that needs adaptive Adams steps, the form AUTO, no outer method and no factored M(t)"
+        : UserSolver::can_serve(*this, work_) ? "the system is small"
+                                              : "it lacks a function or an operation that it needs";
+    user.notice("solver", format("your %s is not called, because %s. The form is %s",
+                                 solver.has_preconditioner() ? "preconditioner" : "linear solver", reason,
+                                 plan.form.c_str()));
+  }
+}
+
+bool System::leave_solver() {
+  if (!std::exchange(solver_part_, nullptr)) return false;
+  linear_->notify(LinearPart::Event::demand);
+  norm_.reset();
+  return true;
+}
+
 void System::notify(LinearPart::Event event) {
+  if (solver_ && event != LinearPart::Event::output) solver_->notify(event);
   user.fault.clear();
   mass.distrust();
   products_outcome_ = Outcome::done;
@@ -249,9 +308,10 @@ void System::set_functions(RhsFn fe, RhsFn fi) {
     require(additive_ || !fi, "fi must be NULL for an integrator from SchurStepCreate");
     require(!additive_ || fe || fi, "fe and fi are both NULL");
   });
-  if (fi && !latest().follow(fi)) next_ = make_jacobian_part(fi, *this, work_);
+  if (fi && !latest().follow(fi)) next_ = make_jacobian_part(fi, work_);
   if (!fi && fi_) next_ = make_matrix_part(nullptr, work_);
   notify(LinearPart::Event::demand);
+  choice_due_ = choice_due_ || fi != fi_;
   fe_ = fe;
   fi_ = fi;
 }
@@ -264,7 +324,13 @@ void System::set_linear_part(std::unique_ptr<LinearPart> part) {
 JacobianSources& System::edit_sources() {
   require(additive_, "an integrator from SchurStepCreate has no fi: give it A with SchurStepSetMatrix");
   notify(LinearPart::Event::demand);
+  choice_due_ = true;
   return sources;
+}
+
+SolverSources& System::edit_solver() {
+  edit_sources();
+  return solver;
 }
 
 void System::resize(const Vector& model) {
@@ -275,12 +341,15 @@ void System::resize(const Vector& model) {
       on_any_rank(model.size() != work_.size() || model.has_array() != work_.has_array(), model) ||
       model.distributed() != work_.distributed();
   if (fi_ || reshaped) {
-    std::unique_ptr<LinearPart> part = fi_ ? make_jacobian_part(fi_, *this, model) : latest().resized(model);
+    std::unique_ptr<LinearPart> part = fi_ ? make_jacobian_part(fi_, model) : latest().resized(model);
     linear_ = on_any_rank(!part, model) ? make_missing_part() : std::move(part);
     next_.reset();
     untold_ = Change::plan;
   }
   stages.set_function(stages.function(), model);
+  solver_part_ = nullptr;
+  solver_.reset();
+  choice_due_ = true;
   mass.edit();
   signs = std::move(guard);
   work_ = std::move(work);

@@ -5,9 +5,12 @@
 
 #include "problem/linear_part.hpp"
 #include "problem/sign_guard.hpp"
+#include "problem/solver/solver_choice.hpp"
 #include "problem/stages.hpp"
 
 namespace schurstep {
+
+class UserSolver;
 
 /// An equation as the user first poses it. Null stands for zero.
 struct Equation {
@@ -35,11 +38,11 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   /// Whether fi may be nonlinear.
   bool linearizes() const { return fi_ && !sources.affine; }
   /// The entries of A, or null.
-  const std::shared_ptr<const Matrix>& entries() const { return linear_->entries(); }
+  const std::shared_ptr<const Matrix>& entries() const { return part().entries(); }
   /// Whether steps advance y - y_n, with F = fe + fi - A (y - y_n), and not y itself.
   bool increment_form() const { return additive_ && !splits(); }
   /// Whether A is only a constant part of the Jacobian of fi.
-  bool splits() const { return linear_->splits(); }
+  bool splits() const { return part().splits(); }
   /// Whether A comes from fi.
   bool additive() const { return additive_; }
   const Vector& model() const { return work_; }
@@ -48,8 +51,9 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
 
   Outcome try_multiply(const Vector& x, Vector& out) override;
   void multiply(const Vector& x, Vector& out) override;
+  void follow(const Interval& step) override;
   void renew(const Interval& step) override;
-  double renewal_cost() const override { return linear_->renewal_cost(); }
+  double renewal_cost() const override { return part().renewal_cost(); }
   Outcome collect_products() override;
   /// Throws if a product of the operator has failed on any rank.
   void check_products();
@@ -57,11 +61,19 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   double norm();
 
   /// Brings A and M up to date, before every attempt at a step.
-  Change update(const Progress& progress);
+  Change update(const Progress& progress, SolverUse use = SolverUse::never);
   /// Fills in the part of a request that describes A, and shortens its horizon if A will not last.
   void describe(PlanRequest& request);
   /// See LinearPart::assemble. The entries go into `request`.
   bool assemble(PlanRequest& request, const Plan& plan, const Statistics& statistics);
+  /// The user's solver, if a plan may run on it.
+  std::shared_ptr<solver::Source> offered_solver() const;
+  /// The same, while the plan does. A is then the solver's.
+  const UserSolver* active_solver() const;
+  /// Takes note of a new plan.
+  void run_on(const Plan& plan);
+  /// Returns whether the plan was on the user's solver. If so, A needs an update() before the next plan.
+  bool leave_solver();
 
   // If one of these throws, nothing has changed.
   void notify(LinearPart::Event event);
@@ -70,6 +82,8 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   void set_linear_part(std::unique_ptr<LinearPart> part);
   /// The sources of the Jacobian, to be changed. A is taken again before the next step.
   JacobianSources& edit_sources();
+  /// The same for the linear solver.
+  SolverSources& edit_solver();
   /// Goes on with vectors like `model`. The plans must be discarded.
   void resize(const Vector& model);
 
@@ -88,13 +102,21 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   void update_mass(const LinearizationPoint& point);
   Outcome divide_by_mass(const Vector* operand, Vector& f);
   Change update_with_mass(const Progress& progress);
+  void choose_parts(const LinearizationPoint& point, bool named);
+  std::unique_ptr<LinearPart> make_jacobian_part(RhsFn fi, const Vector& model);
+  LinearPart& part() const { return solver_part_ ? *solver_part_ : *linear_; }
   LinearPart& latest() const { return next_ ? *next_ : *linear_; }
 
   RhsFn fe_ = nullptr;
   RhsFn fi_ = nullptr;
   bool additive_;
   std::unique_ptr<LinearPart> linear_;
-  std::unique_ptr<LinearPart> next_;  // waits for update(), as the last step's output needs linear_
+  std::unique_ptr<LinearPart> next_;    // waits for update(), as the last step's output needs linear_
+  std::shared_ptr<UserSolver> solver_;  // if the user's solver has all that it needs
+  LinearPart* solver_part_ = nullptr;   // the same, while the plan runs on it
+  SolverUse use_ = SolverUse::never;
+  bool choice_due_ = false;
+  bool stores_ = true;                // see SolverChoice
   Change untold_ = Change::none;      // what update() has yet to report
   const Vector* weights_ = nullptr;   // those of the last update()
   const Vector* argument_ = nullptr;  // of the last call of fe and fi

@@ -10,5 +10,7 @@ schurstep_add_test(compat.NoHandleCanReachArkode ${CMAKE_COMMAND} -DROOT=${PROJE
 
 add_subdirectory(sundials_examples)
 if(SCHURSTEP_WITH_CVODE)
+  target_link_libraries(compat_tests PRIVATE schurstep::cvode_compat SUNDIALS::cvode)
+  target_compile_definitions(compat_tests PRIVATE SCHURSTEP_WITH_CVODE=1)
   add_subdirectory(cvode_examples)
 endif()

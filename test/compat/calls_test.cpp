@@ -1,6 +1,5 @@
 // ARKStep's calls as a ported program makes them. This file is compiled with arkstep_compat.h.
 #include <arkode/arkode_arkstep.h>
-#include <arkode/arkode_bandpre.h>
 #include <arkode/arkode_erkstep.h>
 #include <gmock/gmock.h>
 #include <sunlinsol/sunlinsol_dense.h>
@@ -45,7 +44,6 @@ class Ported : public ::testing::Test {
 TEST_F(Ported, RunsOnSchurstepAndIgnoresTuning) {
   EXPECT_EQ(ARKStepSetMaxNonlinIters(mem, 1), ARK_SUCCESS);
   EXPECT_EQ(ARKStepSetOrder(mem, 8), ARK_SUCCESS);
-  EXPECT_EQ(ARKBandPrecInit(mem, 1, 0, 0), ARK_SUCCESS);
   ASSERT_EQ(evolve(1), ARK_SUCCESS);
   EXPECT_NEAR(value(), exact(1), 1e-10);
   long factorizations = 0;

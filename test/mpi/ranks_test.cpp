@@ -2,6 +2,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <schurstep/stiffness.h>
+#include <sunlinsol/sunlinsol_pcg.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
 
 #include "mpi/spread.hpp"
 
@@ -135,6 +137,37 @@ TEST(Ranks, AMassMatrixActsByBlocks) {
     job.fe = [](double t, const double* y, double* f) { return reaction(t / 2, y, f); };
     EXPECT_EQ(SchurStepSetMassMatrix(job.mem, job.block_of(tridiagonal(kSize, 0, 2, 0)).get()), ARK_SUCCESS);
     EXPECT_EQ(job.evolve(0.2), ARK_SUCCESS) << job.error();
+    EXPECT_LT(max_difference(job.y(), serial_answer(job.a, 0.1)), kAccuracy);
+  }
+}
+
+TEST(Ranks, TheUsersSolversServeAndFailTogether) {
+  for (const Layout layout : {Layout::parallel, Layout::opaque}) {
+    if (layout == Layout::opaque && Partition().ranks > 2) continue;  // it cannot be empty
+    Job job(Way::differences, layout);
+    job.fe = [](double t, const double* y, double* f) { return reaction(t / 2, y, f); };
+    const Owned<SUNLinearSolver, SUNLinSolFree> solver(
+        SUNLinSol_SPGMR(job.vector.get(), SUN_PREC_RIGHT, 0, context()));
+    const Owned<SUNLinearSolver, SUNLinSolFree> mass(
+        SUNLinSol_PCG(job.vector.get(), SUN_PREC_NONE, 0, context()));
+    SchurStepSetLinearSolver(job.mem, solver.get(), nullptr);
+    SchurStepSetPreconditioner(
+        job.mem, nullptr,
+        [](double, N_Vector, N_Vector, N_Vector r, N_Vector z, double, double, int, void* self) {
+          N_VScale(0.5, r, z);
+          const Spread& own = *static_cast<Spread*>(self);
+          return own.t < 0 && own.rank == own.ranks - 1 ? -1 : 0;
+        });
+    SchurStepSetMassLinearSolver(job.mem, mass.get(), nullptr, SUNFALSE);
+    const auto twice = [](N_Vector x, N_Vector out, double, void*) {
+      N_VScale(2, x, out);
+      return 0;
+    };
+    SchurStepSetMassTimes(job.mem, nullptr, twice, nullptr);
+    job.t = -1;
+    EXPECT_EQ(job.evolve(0.2), ARK_LSOLVE_FAIL);
+    EXPECT_EQ(job.evolve(0.2), ARK_SUCCESS) << job.error();
+    EXPECT_THAT(job.plan(), HasSubstr("SOLVER"));
     EXPECT_LT(max_difference(job.y(), serial_answer(job.a, 0.1)), kAccuracy);
   }
 }

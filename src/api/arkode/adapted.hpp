@@ -14,6 +14,7 @@ namespace schurstep::compat {
 int ReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, double t0, N_Vector y0);
 int ReInit(SchurStepMem mem, ARKRhsFn f, double t0, N_Vector y0);
 int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass, int time_dependent);
+int SetMassLSNormFactor(SchurStepMem mem, double factor);
 int SetOrder(SchurStepMem mem, int order);
 int SetTable(SchurStepMem mem, ARKodeButcherTable table);
 int SetTables(SchurStepMem mem, int order, int embedded_order, ARKodeButcherTable implicit_table,
@@ -39,6 +40,16 @@ void SetCFLFraction(SchurStepMem mem, double fraction);
 void SetSafetyFactor(SchurStepMem mem, double safety);
 void SetErrorBias(SchurStepMem mem, double bias);
 
+template <long SolverCounts::*Count>
+void get_mass_count(SchurStepMem mem, long* count) {
+  *count = mem->integrator.system.user.counts.mass.*Count;
+}
+inline constexpr auto GetNumMassConvFails = get_mass_count<&SolverCounts::failures>;
+inline constexpr auto GetNumMassMult = get_mass_count<&SolverCounts::products>;
+inline constexpr auto GetNumMassPrecEvals = get_mass_count<&SolverCounts::preconditioner_setups>;
+inline constexpr auto GetNumMassPrecSolves = get_mass_count<&SolverCounts::preconditioner_solves>;
+inline constexpr auto GetNumMassSetups = get_mass_count<&SolverCounts::setups>;
+inline constexpr auto GetNumMTSetups = get_mass_count<&SolverCounts::product_setups>;
 void GetCurrentMassMatrix(SchurStepMem mem, SUNMatrix* mass);
 void GetNumAccSteps(SchurStepMem mem, long* steps);
 void GetNumExpSteps(SchurStepMem mem, long* steps);

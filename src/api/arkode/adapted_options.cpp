@@ -79,9 +79,16 @@ int SetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix mass
     require(solver != nullptr, "the linear solver is NULL");
     const int flag = SchurStepSetMassLinearSolver(mem, solver, mass, time_dependent);
     record_request(mem, "mass", flag == ARK_SUCCESS, SchurStepGetLastError(mem));
-    ported(mem).has_mass_solver = true;
+    if (std::exchange(ported(mem).has_mass_solver, true))
+      SchurStepSetMassPreconditioner(mem, nullptr, nullptr);
     ported(mem).mass = mass;
   }));
+}
+
+int SetMassLSNormFactor(SchurStepMem mem, double factor) {
+  if (!ported(mem).has_mass_solver) return ARKLS_MASSMEM_NULL;
+  mem->integrator.system.mass.edit().solver.norm_factor = factor;
+  return ARKLS_SUCCESS;
 }
 
 int SetOrder(SchurStepMem mem, int order) {

@@ -16,7 +16,12 @@ SCHURSTEP_EXPORT void* SchurStepArkCreate(ARKRhsFn fe, ARKRhsFn fi, double t0, N
     Messenger().report(ARK_ILL_INPUT, "ARKStepCreate", nullptr, "there is no right-hand side");
     return nullptr;
   }
-  SchurStepMem mem = SchurStepCreateAdditive(fe, fi, t0, y0, context);
+  SchurStepMem mem = create(
+      "ARKStepCreate", t0, y0, context,
+      [&](const Vector& /*y*/) {
+        return Equation{fe, fi, true};
+      },
+      true);
   if (!mem) return nullptr;
   compat::route_messages(mem);
   const int flag = guarded(mem, "ARKStepCreate", [&](Integrator& /*integrator*/) {

@@ -14,11 +14,15 @@ int check_started(const Call& call);
 inline int highest_order(bool bdf) { return bdf ? 5 : 12; }
 
 // NOLINTBEGIN(readability-identifier-naming, misc-unused-using-decls)
+using compat::GetCurrentGamma;
 using compat::GetCurrentState;
+using compat::GetNumGfnEvals;
+using compat::GetNumJTSetupEvals;
 using compat::GetNumLinSolvSetups;
 using compat::GetNumRhsEvals;
 using compat::GetTolScaleFactor;
 using compat::GetUserData;
+using compat::SetLSNormFactor;
 using compat::SetMaxConvFails;
 inline constexpr auto SetEtaFixedStepBounds = compat::SetFixedStepBounds;
 inline constexpr auto SetEtaMax = compat::SetMaxGrowth;
@@ -65,6 +69,8 @@ void GetLastOrder(SchurStepMem mem, int* order);
 void GetLinSolveStats(SchurStepMem mem, long* jacobians, long* differences, long* iterations, long* failures,
                       long* preconditioners, long* preconditioner_solves, long* product_setups,
                       long* products);
+void GetNonlinearSystemData(SchurStepMem mem, double* t, N_Vector* predicted, N_Vector* y, N_Vector* f,
+                            double* gamma, double* inverse_l1, N_Vector* scaled_slope, void** data);
 int GetRootInfo(SchurStepMem mem, int* found);
 // NOLINTEND(readability-identifier-naming, misc-unused-using-decls)
 

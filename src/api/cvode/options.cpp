@@ -1,6 +1,4 @@
 // The adapted calls that set options.
-#include <sunnonlinsol/sunnonlinsol_newton.h>
-
 #include "api/cvode/adapted.hpp"
 
 namespace schurstep::cvode {
@@ -87,6 +85,7 @@ void SetOptions(SchurStepMem mem, const char* prefix, const char* file, int argc
 int Diag(const Call& call) {
   if (check_started(call) != CV_SUCCESS) return CVDIAG_ILL_INPUT;
   call.mem->integrator.system.edit_sources() = {};
+  call.mem->integrator.system.edit_solver() = {};
   ported(call).has_solver = true;
   return CVDIAG_SUCCESS;
 }
@@ -115,10 +114,9 @@ void SetNonlinearSolver(SchurStepMem mem, SUNNonlinearSolver solver) {
   Ported& given = ported(mem);
   require(given.fi != nullptr, "CVodeInit must be called first");
   given.solver_fi = nullptr;
-  given.iteration = solver->ops->gettype(solver) == SUNNONLINEARSOLVER_FIXEDPOINT
-                        ? Ported::Iteration::fixed_point
-                    : solver->ops->solve == SUNNonlinSolSolve_Newton ? Ported::Iteration::newton
-                                                                     : Ported::Iteration::custom;
+  given.fixed_point = solver->ops->gettype(solver) == SUNNONLINEARSOLVER_FIXEDPOINT;
+  given.newton = compat::is_newton(solver);
+  compat::SetNonlinearSolver(mem, solver);
 }
 
 void SetProjFn(SchurStepMem mem, CVProjFn project) {

@@ -11,7 +11,7 @@ namespace {
 /// that it is not stiff, so there A is zero.
 std::pair<RhsFn, RhsFn> parts_of(const Ported& given) {
   const RhsFn f = given.solver_fi ? given.solver_fi : given.fi;
-  if (given.iteration == Ported::Iteration::fixed_point) return {f, nullptr};
+  if (given.fixed_point) return {f, nullptr};
   return {nullptr, f};
 }
 
@@ -26,17 +26,26 @@ void Init(SchurStepMem mem, CVRhsFn f, double t0, N_Vector y0) {
   require(f != nullptr, "the right-hand side is NULL");
   Integrator& integrator = mem->integrator;
   const std::optional<double> stop_time = integrator.settings.stop_time;
-  const bool same_shape = integrator.state().matches(y0) && (ported(mem).fi || integrator.constraints);
-  if (!same_shape) integrator.resize(t0, y0, 1);
-  integrator.reinitialize(nullptr, f, t0, y0);
+  if (ported(mem).fi && integrator.state().matches(y0)) {
+    integrator.reinitialize(nullptr, f, t0, y0);
+  } else {
+    // Constraints may come before CVodeInit.
+    std::optional<Constraints> constraints;
+    if (integrator.state().matches(y0)) constraints = std::move(integrator.constraints);
+    integrator.resize(t0, y0, 1, true);
+    integrator.system.set_functions(nullptr, f);
+    integrator.constraints = std::move(constraints);
+  }
   integrator.settings.stop_time = stop_time;
   integrator.system.edit_sources() = {};
+  integrator.system.edit_solver() = {};
   Ported& given = ported(mem);
   given.fi = f;
   given.integrated = {nullptr, f};
   given.solver_fi = nullptr;
   given.has_solver = false;
-  given.iteration = Ported::Iteration::newton;
+  given.newton = true;
+  given.fixed_point = false;
 }
 
 // Unlike ARKODE's, CVODE's stop time outlasts this.
@@ -63,7 +72,7 @@ int Evolve(const Call& call, double tout, N_Vector yout, double* tret, int task)
   if (const int flag = check_started(call)) return flag;
   Ported& given = ported(call);
   require(given.has_tolerances, "no tolerances have been set");
-  if (given.iteration == Ported::Iteration::newton && !given.has_solver)
+  if (given.newton && !given.has_solver)
     return call.fail(CV_NLS_INIT_FAIL, "Newton's method needs a linear solver");
   if (const auto parts = parts_of(given); parts != given.integrated) {
     call.mem->integrator.system.set_functions(parts.first, parts.second);
@@ -99,13 +108,24 @@ void GetIntegratorStats(SchurStepMem mem, long* steps, long* evals, long* setups
   GetCurrentOrder(mem, order);
 }
 
-void GetLinSolveStats(SchurStepMem mem, long* jacobians, long* differences, long* /*iterations*/,
-                      long* /*failures*/, long* /*preconditioners*/, long* /*preconditioner_solves*/,
-                      long* /*product_setups*/, long* products) {
+void GetLinSolveStats(SchurStepMem mem, long* jacobians, long* differences, long* iterations, long* failures,
+                      long* preconditioners, long* preconditioner_solves, long* product_setups,
+                      long* products) {
   const CallCounts& counts = mem->integrator.system.user.counts;
   *jacobians = counts.jacobians;
   *differences = counts.differences;
+  *iterations = counts.solver.iterations;
+  *failures = counts.solver.failures;
+  *preconditioners = counts.solver.preconditioner_setups;
+  *preconditioner_solves = counts.solver.preconditioner_solves;
+  *product_setups = counts.solver.product_setups;
   *products = counts.products;
+}
+
+// The two values that only CVODE's own formula has are left null.
+void GetNonlinearSystemData(SchurStepMem mem, double* t, N_Vector* predicted, N_Vector* y, N_Vector* f,
+                            double* gamma, double* /*inverse_l1*/, N_Vector* /*scaled_slope*/, void** data) {
+  compat::GetNonlinearSystemData(mem, t, predicted, y, f, gamma, nullptr, data);
 }
 
 int GetRootInfo(SchurStepMem mem, int* found) {

@@ -40,10 +40,13 @@ int SchurStepSetMatrixTimes(SchurStepMem mem, SchurStepTimesFn times) {
   });
 }
 
-int SchurStepSetLinearSolver(SchurStepMem mem, SUNLinearSolver /*solver*/, SUNMatrix J) {
+int SchurStepSetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix J) {
   return change_system(mem, __func__, [&](System& system) {
-    check_storage(J, system, "the Jacobian matrix");
-    system.edit_sources().storage = J;
+    const GivenSolver given(solver, J);
+    SUNMatrix storage = given.custom_matrix ? nullptr : J;
+    check_storage(storage, system, "the Jacobian matrix");
+    system.edit_sources().storage = storage;
+    static_cast<GivenSolver&>(system.edit_solver()) = given;
   });
 }
 
@@ -101,9 +104,11 @@ int SchurStepSetMassMatrix(SchurStepMem mem, SUNMatrix M) {
 int SchurStepSetMassLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix M,
                                  sunbooleantype time_dependent) {
   return change_system(mem, __func__, [&](System& system) {
-    check_storage(M, system, "the mass matrix");
+    const GivenSolver given(solver, M);
+    check_storage(given.custom_matrix ? nullptr : M, system, "the mass matrix");
     MassSources& sources = system.mass.edit();
     sources.storage = M;
+    sources.solver = given;
     sources.inherited = std::exchange(sources.expected, true);
     sources.direct = solver && solver->ops && !solver->ops->setatimes;
     sources.time_dependent = time_dependent != SUNFALSE;

@@ -27,6 +27,8 @@ Form to_form(int form) {
       return Form::split;
     case SCHURSTEP_FORM_SCHUR:
       return Form::schur;
+    case SCHURSTEP_FORM_SOLVER:
+      return Form::solver;
     case SCHURSTEP_FORM_MATRIX:
       return Form::matrix;
     case SCHURSTEP_FORM_RESOLVENT:

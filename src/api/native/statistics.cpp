@@ -106,6 +106,21 @@ int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) 
     print("Implicit RHS fn evals", integrator.system.user.counts.fi);
     print("Root fn evals", integrator.root_evaluations());
     print("Factorizations", statistics.factorizations);
+    const CallCounts& counts = integrator.system.user.counts;
+    if (counts.solver.solves > 0) {
+      print("LS setups", counts.solver.setups);
+      print("LS solves", counts.solver.solves);
+      print("LS iters", counts.solver.iterations);
+      print("LS fails", counts.solver.failures);
+      print("LS RHS fn evals", counts.differences);
+      print("Jac-times evals", counts.products);
+      print("Prec setup evals", counts.solver.preconditioner_setups);
+      print("Prec solves", counts.solver.preconditioner_solves);
+    }
+    if (counts.mass.solves > 0) {
+      print("Mass solves", counts.mass.solves);
+      print("Mass-times evals", counts.mass.products);
+    }
     if (!table) std::fputc('\n', out);
   });
 }

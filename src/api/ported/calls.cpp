@@ -1,8 +1,13 @@
 #include "api/ported/calls.hpp"
 
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
+#include <sunnonlinsol/sunnonlinsol_newton.h>
+
 #include <algorithm>
 #include <string_view>
 #include <utility>
+
+#include "problem/solver/user_solver.hpp"
 
 namespace schurstep::compat {
 
@@ -83,14 +88,69 @@ int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian
     if (std::exchange(ported(mem).has_solver, true)) {
       SchurStepSetJacFn(mem, nullptr);
       SchurStepSetJacTimes(mem, nullptr, nullptr);
+      SchurStepSetPreconditioner(mem, nullptr, nullptr);
     }
     return flag;
   }));
 }
 
+int SetLSNormFactor(SchurStepMem mem, double factor) {
+  if (!ported(mem).has_solver) return ARKLS_LMEM_NULL;
+  mem->integrator.system.edit_solver().norm_factor = factor;
+  return ARKLS_SUCCESS;
+}
+
+bool is_newton(SUNNonlinearSolver solver) { return solver->ops->solve == SUNNonlinSolSolve_Newton; }
+
+void SetNonlinearSolver(SchurStepMem mem, SUNNonlinearSolver solver) {
+  if (!solver || !solver->ops || is_newton(solver) || solver->ops->solve == SUNNonlinSolSolve_FixedPoint)
+    return;
+  mem->integrator.system.user.notice("nonlinear", "your nonlinear solver is not called");
+}
+
+int InitBand(SchurStepMem mem, sunindextype /*size*/, sunindextype upper, sunindextype lower) {
+  return SchurStepSetBandPreconditioner(mem, upper, lower);
+}
+
+int InitBlocks(SchurStepMem mem, sunindextype /*size*/, sunindextype upper_differenced,
+               sunindextype lower_differenced, sunindextype upper, sunindextype lower, double increment,
+               LocalRhsFn local, ExchangeFn exchange) {
+  return SchurStepSetBBDPreconditioner(mem, upper_differenced, lower_differenced, upper, lower, increment,
+                                       local, exchange);
+}
+
+int ReInitBlocks(SchurStepMem mem, sunindextype upper_differenced, sunindextype lower_differenced,
+                 double increment) {
+  const BandOptions band = mem->integrator.system.solver.band.value_or(BandOptions{});
+  return SchurStepSetBBDPreconditioner(mem, upper_differenced, lower_differenced, band.kept.upper,
+                                       band.kept.lower, increment, band.local, band.exchange);
+}
+
+void GetCurrentGamma(SchurStepMem mem, double* gamma) {
+  if (const UserSolver* solver = mem->integrator.system.active_solver()) *gamma = solver->gamma();
+}
+
+void GetNonlinearSystemData(SchurStepMem mem, double* t, N_Vector* predicted, N_Vector* y, N_Vector* f,
+                            double* gamma, N_Vector* /*stage_data*/, void** data) {
+  const UserSolver* solver = mem->integrator.system.active_solver();
+  require(solver != nullptr, "there is no nonlinear system, since the run does not use your linear solver");
+  *t = solver->point().time();
+  *predicted = *y = solver->point().state().handle();
+  *f = solver->point().value().handle();
+  *gamma = solver->gamma();
+  GetUserData(mem, data);
+}
+
+void GetNumGfnEvals(SchurStepMem mem, long* evals) {
+  *evals = mem->integrator.system.user.counts.band_differences;
+}
+void GetNumJTSetupEvals(SchurStepMem mem, long* setups) {
+  *setups = mem->integrator.system.user.counts.solver.product_setups;
+}
+
 void GetCurrentState(SchurStepMem mem, N_Vector* state) { *state = mem->integrator.current().y->handle(); }
 void GetNumLinSolvSetups(SchurStepMem mem, long* setups) {
-  *setups = mem->integrator.statistics.factorizations;
+  *setups = mem->integrator.statistics.factorizations + mem->integrator.system.user.counts.solver.setups;
 }
 void GetUserData(SchurStepMem mem, void** user_data) { *user_data = mem->integrator.system.user.data; }
 

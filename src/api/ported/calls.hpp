@@ -22,14 +22,32 @@ inline std::optional<double> only_if(bool in_range, double value) {
   return in_range && std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
+bool is_newton(SUNNonlinearSolver solver);
+
 // NOLINTBEGIN(readability-identifier-naming)
 int Evolve(SchurStepMem mem, double tout, N_Vector yout, double* tret, int task);
 int SetLinearSolver(SchurStepMem mem, SUNLinearSolver solver, SUNMatrix jacobian);
+int SetLSNormFactor(SchurStepMem mem, double factor);
+void SetNonlinearSolver(SchurStepMem mem, SUNNonlinearSolver solver);
+/// The Init of the band module, and the Init and ReInit of the band-block-diagonal one.
+int InitBand(SchurStepMem mem, sunindextype size, sunindextype upper, sunindextype lower);
+int InitBlocks(SchurStepMem mem, sunindextype size, sunindextype upper_differenced,
+               sunindextype lower_differenced, sunindextype upper, sunindextype lower, double increment,
+               LocalRhsFn local, ExchangeFn exchange);
+int ReInitBlocks(SchurStepMem mem, sunindextype upper_differenced, sunindextype lower_differenced,
+                 double increment);
 void SetMaxGrowth(SchurStepMem mem, double growth);
 void SetMaxFirstGrowth(SchurStepMem mem, double growth);
 void SetMinReduction(SchurStepMem mem, double reduction);
 void SetFixedStepBounds(SchurStepMem mem, double lower, double upper);
 void SetMaxConvFails(SchurStepMem mem, int failures);
+void GetCurrentGamma(SchurStepMem mem, double* gamma);
+/// It serves a linear solver that asks about its system. `stage_data` belongs to ARKODE's formula, and is not
+/// set.
+void GetNonlinearSystemData(SchurStepMem mem, double* t, N_Vector* predicted, N_Vector* y, N_Vector* f,
+                            double* gamma, N_Vector* stage_data, void** data);
+void GetNumGfnEvals(SchurStepMem mem, long* evals);
+void GetNumJTSetupEvals(SchurStepMem mem, long* setups);
 void GetCurrentState(SchurStepMem mem, N_Vector* state);
 void GetNumLinSolvSetups(SchurStepMem mem, long* setups);
 void GetNumRhsEvals(SchurStepMem mem, long* evals);

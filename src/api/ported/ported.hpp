@@ -28,8 +28,8 @@ struct Ported {
 #endif
 
   // For CVODE alone, where `fi` is null until CVodeInit.
-  enum class Iteration { newton, fixed_point, custom };
-  Iteration iteration = Iteration::newton;
+  bool newton = true;  ///< the nonlinear solver is SUNDIALS' own Newton iteration
+  bool fixed_point = false;
   bool bdf = false;
   int max_order = 0;
   bool has_tolerances = false;

@@ -52,6 +52,15 @@ int off_only(const Call& call, Arguments... arguments) {
   });
 }
 
+/// For a call that only saves time in SUNDIALS.
+template <class... Arguments>
+int noticed(const Call& call, Arguments... arguments) {
+  return guarded(call, call.function, [&](Integrator& integrator) {
+    if ((arguments || ...))
+      integrator.system.user.notice(call.suffix, format("%s has no effect", call.function));
+  });
+}
+
 /// Runs `body`, which may throw and may return a flag. A getter's outputs are checked and cleared first.
 template <bool Getter, class Body, class... Arguments>
 int adapted(const Body& body, const Call& call, [[maybe_unused]] Arguments... arguments) {
@@ -82,6 +91,14 @@ int with_solver(const Call& call, bool Ported::*attached, int flag_if_missing, c
 #define ADAPTED(name, ...) \
   compat::adapted<compat::is_getter(#name)>([&] { return DIALECT::name(__VA_ARGS__); }, __VA_ARGS__)
 #define IGNORED(name, ...) ARK_SUCCESS
+#define NOTICED(name, ...) compat::noticed(__VA_ARGS__)
+#define BAND_EVALS(name, ...) ADAPTED(GetNumGfnEvals, __VA_ARGS__)
+#define BAND_INIT(name, ...) PRECONDITIONER(InitBand, __VA_ARGS__)
+#define BBD_INIT(name, ...) PRECONDITIONER(InitBlocks, __VA_ARGS__)
+#define BBD_REINIT(name, ...) PRECONDITIONER(ReInitBlocks, __VA_ARGS__)
+#define PRECONDITIONER(function, ...)                             \
+  compat::with_solver(call, &Ported::has_solver, ARKLS_LMEM_NULL, \
+                      [&] { return compat::function(__VA_ARGS__); })
 #define ZERO(name, ...) compat::zero(__VA_ARGS__)
 #define OFF_ONLY(name, ...) compat::off_only(__VA_ARGS__)
 #define REFUSED(name, ...) compat::refused(__VA_ARGS__)

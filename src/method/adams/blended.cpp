@@ -6,6 +6,9 @@
 
 #include "core/each_pack.hpp"
 #include "linalg/checked.hpp"
+#include "linalg/collective.hpp"
+#include "linalg/fused.hpp"
+#include "linalg/probe_vector.hpp"
 #include "method/adams/convergence.hpp"
 
 namespace schurstep::adams {
@@ -33,6 +36,9 @@ constexpr std::array<Shift, kMostPoints + 1> kShifts{{{},
                                                       {0.28, 0.33, 0.45},
                                                       {0.28, 0.32, 0.4},
                                                       {0.28, 0.31, 0.35}}};
+/// The same for the formula with three solves, at any number of points up to this.
+constexpr Shift kInexactShift{0.305, 0.36, 0.45};
+constexpr int kMostInexactPoints = 6;
 
 /// The iteration ends once it has left no more than this, in tolerances. The estimate of a high order
 /// magnifies that severalfold.
@@ -49,7 +55,7 @@ constexpr double kWasteAhead = 2;
 
 Blended::Blended(LaggedJacobian& jacobian, const Vector& model, PointRange range)
     : jacobian_(jacobian),
-      history_(model.size()),
+      history_(model),
       control_({range.fewest, std::min(range.most, kMostPoints)}, kTuning) {
   for (Vector* vector : {&predicted_, &adams_, &bdf_, &correction_, &slope_, &first_defect_, &defect_,
                          &update_, &unsolved_, &scratch_, &product_})
@@ -58,6 +64,7 @@ Blended::Blended(LaggedJacobian& jacobian, const Vector& model, PointRange range
 
 void Blended::attach(Operator& op) {
   solver_ = op.shifted_solver();
+  if (is_inexact() && !constant_.handle()) constant_ = update_.clone();
   renewal_due_ = false;
   just_taken_ = true;
   wasted_ = age_ = 0;
@@ -84,15 +91,17 @@ double Blended::longest_step(const Vector& weights) {
 }
 
 bool Blended::suit_factors() {
-  const Shift& shift = kShifts[points_];
+  const Shift& shift = is_inexact() ? kInexactShift : kShifts[points_];
   const double gamma = solver_->shift() / h_;
   return (gamma >= shift.least && gamma <= shift.most) || solver_->factor(shift.best * h_);
 }
 
 /// Follows the first call of f in a solve, at whose point A is taken if that is due.
 Outcome Blended::prepare_factors(const Interval& step) {
+  // The user's solver is shown the slope in every attempt.
+  if ((renewal_due_ || is_inexact()) && !all_finite(slope_, scratch_)) return Outcome::forcing_not_finite;
+  if (is_inexact()) jacobian_.follow(step);
   if (renewal_due_) {
-    if (!finite_here(slope_, scratch_)) return Outcome::forcing_not_finite;
     jacobian_.renew(step);
     renewal_due_ = false;
     just_taken_ = true;
@@ -130,24 +139,72 @@ void Blended::correct(Vector& defect, Vector& y_new) {
   });
 }
 
+/// The first update of the formula with three solves. It leaves the equation y - tau f(y) = constant.
+bool Blended::correct_once(const Vector& weights) {
+  const double tau = solver_->shift();
+  const double gamma = tau / h_;
+  const double alpha = history_.bdf_weight();
+  const double beta = history_.adams_weight();
+  // What the square of I - tau A misses of Newton's matrix, over h A. The product alpha beta is below 1.
+  const double mismatch = 2 * gamma - beta - gamma * gamma * alpha;
+  const double p = mismatch * (1 / gamma - alpha) / (1 - alpha * beta);
+  const double q = mismatch - p * beta;
+  Vector& integral = product_;
+  first_defect_.assign_sum(1, bdf_, h_, slope_);
+  integral.assign_sum(1, adams_, beta * h_, slope_);
+  update_.assign_sum(p, integral, q, first_defect_);
+  unsolved_.assign_sum(1, integral, -gamma, first_defect_);
+  if (!(wrms_norm(update_, weights) <= solver_->tolerance())) {
+    unsolved_.assign_sum(1, unsolved_, 1, update_);
+    if (!solver_->try_solve(update_, true)) return false;
+    unsolved_.assign_sum(1, unsolved_, -1, update_);
+  }
+  if (!solver_->try_solve(unsolved_, false)) return false;
+  unsolved_.assign_sum(1, unsolved_, gamma, first_defect_);
+  constant_.assign_sum(1, unsolved_, -tau, slope_);
+  update_.assign(unsolved_);
+  if (!solver_->try_solve(update_, false)) return false;
+  correction_.assign(update_);
+  return true;
+}
+
+/// A step of Newton's iteration for that equation. If f is affine it takes no solve.
+bool Blended::refine() {
+  fused::assign(fused::Sum().add(1, constant_).add(solver_->shift(), slope_).add(-1, correction_), unsolved_);
+  defect_.assign_sum(h_ / solver_->shift(), unsolved_, 0, unsolved_);
+  update_.assign(unsolved_);
+  if (!solver_->try_solve(update_, true)) return false;
+  correction_.assign_sum(1, correction_, 1, update_);
+  return true;
+}
+
 Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new) {
-  if (!assign_finite(y_new, predicted_, 0, predicted_, scratch_)) return Outcome::overflow;
+  if (on_any_rank(!assign_finite(y_new, predicted_, 0, predicted_, scratch_), y_new))
+    return Outcome::overflow;
+  const double noise = solver_->tolerance();
   correction_.fill(0);
   double size = 0;
   for (int iteration = 1; iteration <= kMaxIterations; ++iteration) {
-    Outcome outcome = forcing.evaluate(step.t_end, y_new, nullptr, slope_);
+    Outcome outcome = agree(forcing.evaluate(step.t_end, y_new, nullptr, slope_), slope_);
     if (iteration == 1 && outcome == Outcome::done) outcome = prepare_factors(step);
     if (outcome != Outcome::done) return outcome;
-    correct(iteration == 1 ? first_defect_ : defect_, y_new);
+    if (noise == 0) {
+      correct(iteration == 1 ? first_defect_ : defect_, y_new);
+    } else if (iteration == 1 ? correct_once(weights) : refine()) {
+      y_new.assign_sum(1, predicted_, 1, correction_);
+    } else {
+      return all_finite(slope_, scratch_) ? Outcome::diverged : Outcome::forcing_not_finite;
+    }
     const double before = std::exchange(size, wrms_norm(update_, weights));
     if (!std::isfinite(size))
-      return finite_here(slope_, scratch_) ? Outcome::overflow : Outcome::forcing_not_finite;
+      return all_finite(slope_, scratch_) ? Outcome::overflow : Outcome::forcing_not_finite;
     if (iteration == 1) {
       if (size <= kConverged && wrms_norm(first_defect_, weights) <= kStalledError) return Outcome::done;
       continue;
     }
     const Convergence convergence(before, size);
-    if (convergence.left <= kConverged)
+    // Updates within the error of the solves have no rate.
+    if (convergence.left <= kConverged || size <= 2 * noise)
       return may_have_stalled(weights) ? rule_out_stall(forcing, step.t_end, weights, y_new) : Outcome::done;
     if (!convergence.contracts()) break;
     if (!just_taken_) ++wasted_;
@@ -159,6 +216,23 @@ Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& wei
 // But the defect there, which is the change that the component is denied, then stays as it was. Those defects
 // go into scratch_.
 bool Blended::may_have_stalled(const Vector& weights) {
+  if (!defect_.has_array()) {
+    // The last defect, scaled by entries to the size max(2 |last| - |first|, 0).
+    constexpr double kTiny = 1e-150;
+    if (wrms_norm(defect_, weights) <= kStalledError) return false;
+    Vector& size = constant_;
+    Vector& excess = first_defect_;
+    N_VAbs(defect_.handle(), size.handle());
+    N_VAbs(first_defect_.handle(), excess.handle());
+    excess.assign_sum(1, size, -0.5, excess);
+    N_VAbs(excess.handle(), scratch_.handle());
+    excess.assign_sum(1, excess, 1, scratch_);
+    if (wrms_norm(excess, weights) <= kStalledError) return false;
+    for (const Vector* vector : {&size, &excess}) N_VAddConst(vector->handle(), kTiny, vector->handle());
+    in_tolerances(size, excess, product_);
+    in_tolerances(defect_, product_, scratch_);
+    return true;
+  }
   each_pack(defect_.size(),
             [first = first_defect_.data(), last = defect_.data(), to = scratch_.data()](auto lanes, Index i) {
               const auto before = lanes.load(first + i);
@@ -174,25 +248,29 @@ Outcome Blended::rule_out_stall(Forcing& forcing, double t, const Vector& weight
   Vector& shift = scratch_;
   Vector& shifted = first_defect_;
   Vector& change = defect_;
-  solver_->solve(shift);
+  change.assign(shift);
+  if (!solver_->try_solve(shift, false)) return Outcome::diverged;
+  // A solver that gives nothing is tried on the defect itself.
+  if (wrms_norm(shift, weights) == 0) shift.assign(change);
   shift.assign_sum(kStalledError / wrms_norm(shift, weights), shift, 0, shift);
   shifted.assign_sum(1, y_new, -1, update_);
   // The shift may leave the domain of f. Then only a new A is believed.
-  const Outcome outcome = assign_finite(shifted, shifted, 1, shift, product_)
-                              ? forcing.evaluate(t, shifted, nullptr, change)
-                              : Outcome::overflow;
+  const Outcome outcome = on_any_rank(!assign_finite(shifted, shifted, 1, shift, product_), shift)
+                              ? Outcome::overflow
+                              : agree(forcing.evaluate(t, shifted, nullptr, change), shift);
   if (is_fatal(outcome)) return outcome;
-  if (outcome != Outcome::done || !assign_finite(change, change, -1, slope_, product_))
+  if (outcome != Outcome::done || on_any_rank(!assign_finite(change, change, -1, slope_, product_), shift))
     return just_taken_ ? Outcome::done : Outcome::diverged;
   change.assign_sum(1, shift, -solver_->shift(), change);
-  solver_->solve(change);
+  if (!solver_->try_solve(change, false)) return Outcome::diverged;
   return assign_distance(change, shift, change, weights) < kStalledRate * kStalledError ? Outcome::done
                                                                                         : Outcome::diverged;
 }
 
 Outcome Blended::attempt(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new) {
   h_ = step.h;
-  points_ = control_.begin_attempt(h_, history_.thin_out(h_));
+  points_ = control_.begin_attempt(
+      h_, std::min(history_.thin_out(h_), is_inexact() ? kMostInexactPoints : kMostPoints));
   history_.prepare(h_, points_);
   history_.predict(predicted_, adams_, bdf_);
   // In iterations, each with a call of f and two solves. Half the time new factors are due anyway.
@@ -203,7 +281,7 @@ Outcome Blended::attempt(Forcing& forcing, const Interval& step, const Vector& w
     renewal_due_ = true;
     outcome = solve(forcing, step, weights, y_new);
   }
-  if (outcome == Outcome::done && !finite_here(y_new, scratch_)) outcome = Outcome::overflow;
+  if (outcome == Outcome::done && !all_finite(y_new, scratch_)) outcome = Outcome::overflow;
   // A new A that fails so close to where it was taken is not the Jacobian.
   const bool wrong = outcome == Outcome::diverged && wrms_norm(correction_, weights) <= 1;
   fitness_ = wrong ? Fitness::too_stiff : outcome == Outcome::diverged ? Fitness::poor : Fitness::good;
@@ -229,14 +307,18 @@ double Blended::error_of(int points, const Vector& correction, const Vector& wei
 }
 
 double Blended::estimate_error(const Vector& /*weights*/, Vector& error) {
-  each_pack(error.size(),
-            [scale = kCaution * history_.error_constant(points_), from = correction_.data(),
-             to = error.data()](auto lanes, Index i) { lanes.store(to + i, scale * lanes.load(from + i)); });
+  error.assign_sum(kCaution * history_.error_constant(points_), correction_, 0, correction_);
   return errors_.own;
 }
 
 // f plus A times the last update, which the last solve gives for nothing.
 bool Blended::final_forcing(Vector& out) const {
+  if (!out.has_array()) {
+    fused::assign(
+        fused::Sum().add(1 / solver_->shift(), update_).add(-1 / solver_->shift(), unsolved_).add(1, slope_),
+        out);
+    return true;
+  }
   each_pack(out.size(), [inverse = 1 / solver_->shift(), f = slope_.data(), x = update_.data(),
                          w = unsolved_.data(), to = out.data()](auto lanes, Index i) {
     lanes.store(to + i, lanes.load(f + i) + inverse * (lanes.load(x + i) - lanes.load(w + i)));

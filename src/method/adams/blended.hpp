@@ -11,7 +11,11 @@
 //   gamma R d(1) + R^2 (integral of d - gamma d(1)) = 0,   with d = h (p - q') and R = inv(I - gamma h A).
 //
 // That is the blend of Adams-Moulton and BDF that Skeel and Kong (1977) proposed. It has the order k + 1 for
-// any A, and a new A costs one LU factorisation. doc/methods.md has its stability.
+// any A, and a new A costs one LU factorisation. doc/adams.md has its stability.
+//
+// Newton's iteration for it takes two passes of two solves, even if f is affine. The user's solver is too
+// dear for that, so there the formula gets a third term, (R^2 - R^3) (p integral of d + q d(1)), with the p
+// and q that make Newton's matrix the identity.
 #pragma once
 
 #include "method/adams/divided_differences.hpp"
@@ -45,10 +49,13 @@ class Blended final : public Stepper {
   double active_spectral_radius(double theta) const override;
 
  private:
+  bool is_inexact() const { return solver_->tolerance() > 0; }
   bool suit_factors();
   Outcome prepare_factors(const Interval& step);
   Outcome solve(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new);
   void correct(Vector& defect, Vector& y_new);
+  bool correct_once(const Vector& weights);
+  bool refine();
   bool may_have_stalled(const Vector& weights);
   Outcome rule_out_stall(Forcing& forcing, double t, const Vector& weights, const Vector& y_new);
   double error_of(int points, const Vector& correction, const Vector& weights) const;
@@ -77,6 +84,7 @@ class Blended final : public Stepper {
   Vector first_defect_, defect_;    // d(1) at the predicted state, and at that iterate
   Vector update_;                   // from that iterate to the last
   Vector unsolved_;                 // (I - tau A) update_
+  Vector constant_;                 // that less tau f, in the first update with an inexact solver
   mutable Vector scratch_, product_;
 };
 

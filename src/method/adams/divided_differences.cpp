@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/each_pack.hpp"
+#include "linalg/fused.hpp"
 
 namespace schurstep::adams {
 namespace {
@@ -15,21 +16,43 @@ constexpr Index kLine = 8;
 
 }  // namespace
 
-DividedDifferences::DividedDifferences(Index size)
-    : size_(size), stride_((size + kLine - 1) / kLine * kLine), rows_(stride_ * 2 * kRows) {}
+DividedDifferences::DividedDifferences(const Vector& model)
+    : size_(model.has_array() ? model.size() : 0),
+      stride_((size_ + kLine - 1) / kLine * kLine),
+      rows_(stride_ * 2 * kRows),
+      vectors_(model.clones(model.has_array() ? 0 : 2 * kRows)) {}
 
 void DividedDifferences::start(const Vector& y, const Vector& f) {
-  std::copy_n(y.data(), size_, state(0));
-  std::copy_n(f.data(), size_, state(1));
-  std::copy_n(f.data(), size_, slope(0));
+  if (has_arrays()) {
+    std::copy_n(y.data(), size_, state(0));
+    std::copy_n(f.data(), size_, state(1));
+    std::copy_n(f.data(), size_, slope(0));
+  } else {
+    state_vector(0).assign(y);
+    state_vector(1).assign(f);
+    slope_vector(0).assign(f);
+  }
   ages_ = {};
   available_ = 1;
   equal_steps_ = 0;
 }
 
+/// Each new row is made in the place of the old one before it.
+void DividedDifferences::push_vectors(const Vector& newest, Vector* rows, int count) {
+  std::rotate(rows, rows + count - 1, rows + count);
+  rows[0].assign(newest);
+  for (int row = 1; row < count; ++row) rows[row].assign_sum(1, rows[row - 1], -factors_[row - 1], rows[row]);
+}
+
 void DividedDifferences::push(const Vector& y, const Vector& f) {
   // One point more than the step took lets the next step judge a higher order, or take it.
   available_ = std::min(points_ + 1, kMostPoints);
+  for (int j = kRows - 1; j > 0; --j) ages_[j] = ages_[j - 1] + h_;
+  ++equal_steps_;
+  if (!has_arrays()) {
+    push_vectors(y, &state_vector(0), available_ + 1);
+    return push_vectors(f, &slope_vector(0), available_);
+  }
   each_pack(size_, [last = available_, factors = factors_, stride = stride_, y = y.data(), f = f.data(),
                     states = state(0), slopes = slope(0)](auto lanes, Index i) {
     auto new_state = lanes.load(y + i);
@@ -44,12 +67,19 @@ void DividedDifferences::push(const Vector& y, const Vector& f) {
     }
     lanes.store(states + i, new_state);
   });
-  for (int j = kRows - 1; j > 0; --j) ages_[j] = ages_[j - 1] + h_;
-  ++equal_steps_;
 }
 
 void DividedDifferences::amend(const Vector& y, const Vector& f) {
   if (at_start()) return start(y, f);
+  if (!has_arrays()) {
+    const auto replace = [](const Vector& newest, Vector* rows, int count) {
+      rows[0].assign_sum(1, newest, -1, rows[0]);
+      for (int row = 1; row < count; ++row) rows[row].assign_sum(1, rows[row], 1, rows[0]);
+      rows[0].assign(newest);
+    };
+    replace(y, &state_vector(0), available_ + 1);
+    return replace(f, &slope_vector(0), available_);
+  }
   for (Index i = 0; i < size_; ++i) {
     const double state_change = y.data()[i] - state(0)[i];
     const double slope_change = f.data()[i] - slope(0)[i];
@@ -60,9 +90,13 @@ void DividedDifferences::amend(const Vector& y, const Vector& f) {
   }
 }
 
-void DividedDifferences::newest_slope(Vector& out) const { std::copy_n(slope(0), size_, out.data()); }
+void DividedDifferences::newest_slope(Vector& out) const {
+  if (!has_arrays()) return out.assign(slope_vector(0));
+  std::copy_n(slope(0), size_, out.data());
+}
 
 void DividedDifferences::add_newest_state(Vector& out) const {
+  if (!has_arrays()) return out.assign_sum(1, out, 1, state_vector(0));
   each_pack(size_, [y = state(0), to = out.data()](auto lanes, Index i) {
     lanes.store(to + i, lanes.load(to + i) + lanes.load(y + i));
   });
@@ -79,6 +113,11 @@ void DividedDifferences::drop_second_point() {
   const double gap = ages_[1];
   for (int row = 1; row < available_; ++row) {
     const double ratio = ages_[row + 1] / gap;
+    if (!has_arrays()) {
+      for (Vector* own : {&state_vector(row), &slope_vector(row)})
+        own->assign_sum(ratio, *own, 1 - ratio, own[1]);
+      continue;
+    }
     for (double* own : {state(row), slope(row)}) {
       for (Index i = 0; i < size_; ++i) own[i] = own[i + stride_] + ratio * (own[i] - own[i + stride_]);
     }
@@ -117,6 +156,17 @@ void DividedDifferences::predict(Vector& predicted, Vector& adams, Vector& bdf) 
     in_adams[row] = h_ * (integrals_[row - 1] - adams_weight()) * factors_[row - 1];
     in_bdf[row] = slopes_[row] * factors_[row];
   }
+  if (!has_arrays()) {
+    const auto over_rows = [this](const Coefficients& shares, double sign, const Vector* rows) {
+      fused::Sum sum;
+      for (int row = points_; row > 0; --row) sum.add(sign * shares[row], rows[row - 1]);
+      return sum;
+    };
+    fused::assign(over_rows(factors_, 1, &state_vector(1)), predicted);
+    fused::assign(over_rows(in_adams, 1, &slope_vector(0)).add(-1, predicted), adams);
+    fused::assign(over_rows(in_bdf, -1, &state_vector(1)), bdf);
+    return add_newest_state(predicted);
+  }
   each_pack(size_, [&, last = points_, stride = stride_, states = state(0), slopes = slope(0),
                     y = predicted.data(), a = adams.data(), b = bdf.data()](auto lanes, Index i) {
     typename decltype(lanes)::Pack advance{};
@@ -136,8 +186,9 @@ void DividedDifferences::predict(Vector& predicted, Vector& adams, Vector& bdf) 
 
 void DividedDifferences::neighbour(const Vector& d, int points, Vector& out) const {
   const int row = std::max(points, points_);
-  each_pack(size_, [factor = (points_ - points) * factors_[row], from = state(row), d = d.data(),
-                    to = out.data()](auto lanes, Index i) {
+  const double factor = (points_ - points) * factors_[row];
+  if (!has_arrays()) return out.assign_sum(1, d, factor, state_vector(row));
+  each_pack(size_, [factor, from = state(row), d = d.data(), to = out.data()](auto lanes, Index i) {
     lanes.store(to + i, lanes.load(d + i) + factor * lanes.load(from + i));
   });
 }
@@ -157,6 +208,11 @@ void DividedDifferences::interpolate(const Vector& d, double s, int derivative, 
       derivatives[m] = value * derivatives[m] + m * ratios_[row - 1] * derivatives[m - 1];
     derivatives[0] *= value;
     shares[row] = derivatives[derivative] * (row < degree ? factors_[row] : 1);
+  }
+  if (!has_arrays()) {
+    fused::Sum sum;
+    for (int row = degree; row > 0; --row) sum.add(shares[row], row < degree ? state_vector(row) : d);
+    return fused::assign(sum, out);
   }
   each_pack(size_, [&shares, degree, stride = stride_, states = state(0), d = d.data(), to = out.data()](
                        auto lanes, Index i) {

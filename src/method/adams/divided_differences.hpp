@@ -10,13 +10,14 @@
 
 namespace schurstep::adams {
 
-/// Needs vectors with arrays. Only the constructor allocates.
+/// With arrays, each call is one pass. Other vectors take their own operations. Only the constructor
+/// allocates.
 class DividedDifferences {
  public:
   /// The most past values of f that a step takes. It takes one more of y.
   static constexpr int kMostPoints = 7;
 
-  explicit DividedDifferences(Index size);
+  explicit DividedDifferences(const Vector& model);
 
   /// Starts afresh. The slope stands in for a second value of y.
   void start(const Vector& y, const Vector& f);
@@ -63,14 +64,21 @@ class DividedDifferences {
   double* slope(int row) { return state(kRows + row); }
   const double* state(int row) const { return &rows_[row * stride_]; }
   const double* slope(int row) const { return state(kRows + row); }
+  Vector& state_vector(int row) { return vectors_[row]; }
+  Vector& slope_vector(int row) { return vectors_[kRows + row]; }
+  const Vector& state_vector(int row) const { return vectors_[row]; }
+  const Vector& slope_vector(int row) const { return vectors_[kRows + row]; }
+  bool has_arrays() const { return vectors_.empty(); }
+  void push_vectors(const Vector& newest, Vector* rows, int count);
   void drop_second_point();
 
   Index size_;
   Index stride_;
   Array rows_;
-  int available_ = 0;    // rows of f; y has one more
-  Coefficients ages_{};  // the newest time less each point's
-  int equal_steps_ = 0;  // the last steps that had the size h_
+  std::vector<Vector> vectors_;  // the rows, if there are no arrays
+  int available_ = 0;            // rows of f; y has one more
+  Coefficients ages_{};          // the newest time less each point's
+  int equal_steps_ = 0;          // the last steps that had the size h_
 
   // Of the step that is prepared.
   double h_ = 0;
