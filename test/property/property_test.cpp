@@ -72,6 +72,19 @@ TEST(RandomProblems, AreSolvedWithinAMultipleOfTheToleranceOrFlagged) {
   }
 }
 
+TEST(RandomProblems, KeepThePromiseOnTheUsersSolver) {
+  const auto [first, last] = seeds(30);
+  Tally all;
+  for (std::uint64_t seed = first; seed <= last; ++seed) {
+    const Report report = run_trial_on_solver(seed);
+    EXPECT_NE(report.ending, Ending::broken) << report.story;
+    EXPECT_LE(std::max(report.ratio, report.bare_ratio), kMultiple) << report.story;
+    all.add(report);
+  }
+  all.print("SOLVER");
+  EXPECT_GT(all.endings[Ending::solved], all.problems / 2);
+}
+
 /// Solves the problem of `seed` with a few outputs. Returns the most steps that one of them took, or 0 after
 /// a failure.
 long steps_in_a_call(std::uint64_t seed, const char* method, long limit) {

@@ -1,5 +1,8 @@
 #include "property/subject.hpp"
 
+#include <sunlinsol/sunlinsol_dense.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
+
 #include "core/error.hpp"
 #include "property/operators.hpp"
 #include "property/traps.hpp"
@@ -44,7 +47,7 @@ auto Subject::called_back(double t, const Call& call) {
   return call();
 }
 
-Subject::Subject(Random& random) {
+Subject::Subject(Random& random, bool on_solver) {
   draw_equation(random);
   const Index n = equation_->size();
   duration_ = power_of_two(random, random.pick({0, 10, 40}));
@@ -52,11 +55,13 @@ Subject::Subject(Random& random) {
   const Index grading = random.chance(0.2) ? random.integer(1, 25) : 0;
   const double unit = power_of_two(random, random.pick({0, 0, 40}));
   for (Index i = 0; i < n; ++i) scales_.push_back(unit * power_of_two(random, grading));
-  const Storage storage = random.pick({Storage::dense, Storage::band, Storage::csc, Storage::csr});
+  const Storage storage =
+      on_solver ? Storage::dense : random.pick({Storage::dense, Storage::band, Storage::csc, Storage::csr});
   description_ += format(", duration %g, unit %g, scales 2^%td, storage %d", duration_, unit, grading,
                          static_cast<int>(storage));
-  if (random.chance(0.3)) {
+  if (on_solver || random.chance(0.3)) {
     pose_additive(random, storage);
+    if (on_solver) use_solver(random);
   } else {
     const Problem problem{scaled(equation_->a(), duration_), right_side(false, true),
                           scaled(equation_->solution(0))};
@@ -120,6 +125,19 @@ void Subject::pose_additive(Random& random, Storage storage) {
   jacobian_ = make_matrix(n, jacobian(0, solver->y().data()), storage);
   SchurStepSetLinearSolver(handle(), nullptr, jacobian_.get());
   solver->use_jacobian(jacobian);
+}
+
+void Subject::use_solver(Random& random) {
+  N_Vector y = solver_->vector();
+  const int side = random.pick({SUN_PREC_NONE, SUN_PREC_LEFT, SUN_PREC_RIGHT});
+  const int basis = random.pick({5, 40});
+  linear_solver_.reset(jacobian_ ? SUNLinSol_Dense(y, jacobian_.get(), context())
+                                 : SUNLinSol_SPGMR(y, side, basis, context()));
+  SchurStepSetLinearSolver(handle(), linear_solver_.get(), jacobian_.get());
+  SchurStepSetForm(handle(), SCHURSTEP_FORM_SOLVER);
+  if (jacobian_) return;
+  description_ += format(", GMRES(%d) with side %d", basis, side);
+  if (side != SUN_PREC_NONE) SchurStepSetBandPreconditioner(handle(), 2, 2);
 }
 
 Values Subject::scaled(Values y) const {

@@ -11,8 +11,10 @@ namespace schurstep::test {
 /// here are in the Equation's units.
 class Subject {
  public:
-  explicit Subject(Random& random);
+  /// One that is `on_solver` is additive, and runs on a direct or an iterative solver of SUNDIALS.
+  explicit Subject(Random& random, bool on_solver = false);
 
+  bool is_on_solver() const { return linear_solver_ != nullptr; }
   SchurStepMem handle() const { return *solver_; }
   const Equation& equation() const { return *equation_; }
   const char* family() const { return family_; }
@@ -57,6 +59,7 @@ class Subject {
 
   void draw_equation(Random& random);
   void pose_additive(Random& random, Storage storage);
+  void use_solver(Random& random);
   Values scaled(Values y) const;
   Values unscaled(const double* y) const;
   Entries scaled(Entries entries, double divisor) const;
@@ -76,6 +79,7 @@ class Subject {
   bool scalar_tolerance_ = true;
   bool declared_linear_ = false;
   OwnedMatrix jacobian_;
+  Owned<SUNLinearSolver, SUNLinSolFree> linear_solver_;
   std::shared_ptr<Solver> solver_;
   ARKRhsFn fe_ = nullptr;
   ARKRhsFn fi_ = nullptr;

@@ -25,8 +25,8 @@ double rms_ratio(const Values& above, const Values& below) {
 
 class Trial {
  public:
-  Trial(std::uint64_t seed, const char* method)
-      : random_(seed), subject_(random_), mem_(subject_.handle()), only_method_(method) {
+  Trial(std::uint64_t seed, const char* method, bool on_solver)
+      : random_(seed), subject_(random_, on_solver), mem_(subject_.handle()), only_method_(method) {
     report_.story = format("seed %llu: ", static_cast<unsigned long long>(seed)) + subject_.description();
     SchurStepSetErrHandlerFn(mem_, listen, this);
     SchurStepSetMaxNumSteps(mem_, kStepBudget);
@@ -35,7 +35,7 @@ class Trial {
     absolute_ = subject_.draw_absolute(random_, floor * relative_);
     note(format("rtol %.1e, atol/rtol %.0e", relative_, floor));
     set_tolerances(1);
-    if (random_.chance(0.12)) fix_steps();
+    if (!on_solver && random_.chance(0.12)) fix_steps();
     change_method();
     if (random_.chance(0.5)) change_form();
     draw_hazards();
@@ -150,6 +150,7 @@ class Trial {
   }
 
   void change_form() {
+    if (subject_.is_on_solver()) return;
     const auto form = static_cast<SchurStepForm>(random_.integer(0, length(kFormNames) - 1));
     const bool cubic = form == SCHURSTEP_FORM_MATRIX || form == SCHURSTEP_FORM_SPLIT;
     set_form(cubic && subject_.equation().size() > 40 ? SCHURSTEP_FORM_AUTO : form);
@@ -339,6 +340,8 @@ class Trial {
 
 }  // namespace
 
-Report run_trial(std::uint64_t seed, const char* method) { return Trial(seed, method).run(); }
+Report run_trial(std::uint64_t seed, const char* method) { return Trial(seed, method, false).run(); }
+
+Report run_trial_on_solver(std::uint64_t seed) { return Trial(seed, "AUTO", true).run(); }
 
 }  // namespace schurstep::test

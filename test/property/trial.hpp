@@ -31,5 +31,7 @@ struct Report {
 
 /// A `method` that is not null replaces each one that is drawn for adaptive steps.
 Report run_trial(std::uint64_t seed, const char* method);
+/// The same in the form SOLVER throughout.
+Report run_trial_on_solver(std::uint64_t seed);
 
 }  // namespace schurstep::test

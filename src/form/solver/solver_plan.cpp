@@ -38,7 +38,7 @@ Offer offer_solver(const PlanRequest& request, const std::shared_ptr<Source>& so
     krylov::KrylovOptions options;
     options.shifted_solver = source;
     return Plan{krylov::make_krylov_operator({}, options), format("SOLVER, n = %td", size),
-                format("Systems with M - gamma J go to %s. Two solves stand for the exponential.\n",
+                format("Systems with M - gamma J go to %s. Three solves stand for the exponential.\n",
                        source->description().c_str())};
   };
   return {std::move(candidate), {}};

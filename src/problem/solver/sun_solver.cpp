@@ -41,13 +41,13 @@ SunSolver::SunSolver(const Purpose& purpose, Callbacks& callbacks, User& user, c
 template <class Call>
 int SunSolver::relay(void* self, N_Vector out, const Call& call) {
   SunSolver& solver = *static_cast<SunSolver*>(self);
-  const int status = solver.user_.call(solver.purpose_.name, [&](void* /*data*/) {
-    const User::Visit visit(solver.user_);
-    const int own = call(solver);
-    solver.callback_status_ = worse(solver.callback_status_, own);
-    return 0;
-  });
-  solver.callback_status_ = worse(solver.callback_status_, status);
+  const User::Visit visit(solver.user_);
+  try {
+    solver.callback_status_ = worse(solver.callback_status_, call(solver));
+  } catch (const std::exception& thrown) {  // of a vector operation
+    solver.callback_status_ = -1;
+    solver.user_.fault = thrown.what();
+  }
   if (solver.callback_status_ == 0 || !solver.rhs_.distributed()) return solver.callback_status_;
   if (out) N_VConst(0, out);
   return 0;
