@@ -300,6 +300,25 @@ TEST(PlanCache, PlansAgainWhenTimeTurnsRoundOrMemoryShrinks) {
   EXPECT_FALSE(cache.serves(request, statistics));
 }
 
+TEST(Threads, RestWhileTheyLoseAndAreTriedAgain) {
+  // A million loops that take 20 microseconds alone, and so long with threads.
+  const auto run = [](ThreadAccount& account, double& time, double threaded) {
+    const double start = time;
+    for (int loop = 0; loop < 1000000; ++loop) {
+      const bool allowed = account.allows_threads(time);
+      time += allowed ? threaded : 2e-5;
+      if (allowed) account.record(2e-5 - threaded, time);
+    }
+    return (time - start) / 20;
+  };
+  ThreadAccount account;
+  double time = 0;
+  EXPECT_NEAR(run(account, time, 1e-5), 0.5, 1e-6);
+  EXPECT_LT(run(account, time, 4e-3), 1.03);
+  EXPECT_LT(run(account, time, 3e-5), 1.03);
+  EXPECT_LT(run(account, time, 1e-5), 0.51);
+}
+
 #ifdef SCHURSTEP_WITH_OPENMP
 TEST(Threads, ChangeNoBitOfAStep) {
   Random random(8);
