@@ -56,9 +56,10 @@ inline Lu band_lu(double n, double lower, double upper) {
 inline Lu sparse_lu(double n, double nonzeros, double fill, double flops) {
   return {2e-8 * fill + 5e-10 * flops, 5e-9 * n + 8e-10 * fill, 1e-7 * nonzeros};
 }
-/// `fill` is that of one triangle.
+/// `fill` is that of one triangle. A solve is slower once that has left the cache.
 inline Lu sparse_cholesky(double n, double nonzeros, double fill, double products) {
-  return {1e-7 * n + 5e-9 * fill + 5e-11 * products, 5e-9 * n + 5e-10 * fill, 1e-7 * nonzeros};
+  return {1e-7 * n + 5e-9 * fill + 5e-11 * products, 5e-9 * n + (fill < 1e6 ? 5e-10 : 1e-9) * fill,
+          1e-7 * nonzeros};
 }
 
 // Every form with a basis: a step of one real mode or half of a pair, and the bytes that it keeps.

@@ -23,10 +23,12 @@ namespace {
 
 /// Up to this order a dense form costs about a millisecond, and nothing approximate is worth considering.
 constexpr Index kSmallOrder = 48;
-/// Up to this order AUTO turns to KRYLOV only when memory forces it to, and inv(M) A is made dense.
+/// Up to this order Runge-Kutta steps get KRYLOV only when memory forces it, and inv(M) A is made dense.
 constexpr Index kAlwaysFactored = 400;
 /// MATRIX costs n^3 for each new step size, which is bearable up to this order.
 constexpr Index kLargestEntrywise = 400;
+/// A grid with closed forms for its axes is set up within this many times the table's cost for one.
+constexpr double kQuickGrid = 10;
 /// Up to this half-width, a solve with a band costs no more than a few products.
 constexpr Index kWidestLagged = 32;
 
@@ -45,11 +47,14 @@ void survey_matrix(const PlanRequest& request, Ranking& forms) {
   if ((n <= kSmallOrder || request.entrywise) && !forms.empty()) return;
   if (request.matrix->is_dense()) forms.add("SCHUR in halves", schur::offer_halves(request));
   Offer grid = grid::offer_grid(request);
-  const bool separable = grid.candidate && grid.candidate->bytes <= request.memory_limit;
+  // No solve beats fast transforms, but a grid may also have an axis that must be decomposed.
+  const bool separable = grid.candidate && grid.candidate->bytes <= request.memory_limit &&
+                         grid.candidate->setup_cost <= kQuickGrid * costs::grid_setup(static_cast<double>(n));
   forms.add("GRID", std::move(grid));
   forms.add("RESOLVENT", resolvent::offer_resolvent(request));
   if (!separable) forms.add("RATIONAL", rational::offer_rational(request));
-  if (n > kAlwaysFactored || forms.empty()) forms.add("KRYLOV", krylov::offer_krylov(request));
+  if (n > kAlwaysFactored || request.work.multistep || forms.empty())
+    forms.add("KRYLOV", krylov::offer_krylov(request));
 }
 
 /// RESOLVENT and RATIONAL solve with A - z M, and so keep the pattern of a pencil. Their rival is the dense

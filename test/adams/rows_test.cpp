@@ -286,7 +286,7 @@ TEST(MultistepRows, OfADirectSumAgreeWithTheReference) {
   for (const Entry& entry : tridiagonal(70, 3, -9, 5))
     entries.push_back({entry.row + 60, entry.column + 60, entry.value});
   const Matrix a(131, entries);
-  const Plan plan = plan_of(a, Form::automatic);
+  const Plan plan = plan_of(a, Form::blocks);
   EXPECT_THAT(plan.form, testing::HasSubstr("BLOCKS"));
   EXPECT_LT(worst_error(*plan.op, a, 9, 0.5), 1e-10);
 }

@@ -68,15 +68,21 @@ void Enclosure::RowSums::add(double entry, double opposite) {
 
 // By Cauchy's estimate on the larger ellipse |w| = exp(t), coefficient m is below exp(its right end - m t).
 double Ellipse::degree(double digits) const {
-  constexpr double kLargestT = 16;
-  constexpr double kRatio = 0.7;  // the minimum is flat: this misses it by under 2%
-  constexpr int kTrials = 24;
+  struct Trial {
+    double inverse;  // of t
+    double cosh_less_one;
+    double sinh;
+  };
+  static const auto kTrials = [] {
+    constexpr double kRatio = 0.7;  // the minimum is flat: this misses it by under 2%
+    std::array<Trial, 24> trials{};
+    double t = 16 / kRatio;
+    for (Trial& trial : trials) t *= kRatio, trial = {1 / t, 2 * std::pow(std::sinh(t / 2), 2), std::sinh(t)};
+    return trials;
+  }();
   double least = kInfinity;
-  double t = kLargestT;
-  for (int trial = 0; trial < kTrials; ++trial, t *= kRatio) {
-    const double sine = std::sinh(t / 2);
-    const double right = right_end() + 2 * sine * (real * sine + imaginary * std::sqrt(1 + sine * sine));
-    const double degree = (right + digits) / t;
+  for (const Trial& t : kTrials) {
+    const double degree = (right_end() + real * t.cosh_less_one + imaginary * t.sinh + digits) * t.inverse;
     if (degree > least) break;
     least = std::fmin(least, degree);
   }

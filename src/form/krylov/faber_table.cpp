@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/denormals.hpp"
+#include "linalg/panel_fft.hpp"
 #include "phi/phi_tile.hpp"
 
 namespace schurstep::krylov {
@@ -52,12 +53,23 @@ double FaberTable::value_at_zero(const Mixture& function) {
   return std::inner_product(function.begin(), function.end(), kInverseFactorial.begin(), 0.0);
 }
 
+/// What every table has in common. It is made on first use, and never changes.
+struct FaberTable::Circle {
+  Circle() {
+    for (Index points = kFewestPoints; points <= kMostPoints; points *= 2)
+      ffts.emplace_back(points, Isa::baseline);
+    for (Index k = 0; k <= kMostPoints / 2; ++k) upper_half.push_back(half_turns(k, kMostPoints / 2));
+  }
+
+  std::vector<PanelFft> ffts;  // by rising powers of two
+  std::vector<Complex> upper_half;
+};
+
 FaberTable::FaberTable()
     : samples_(2 * kLanes * kMostPoints, (kFunctions + kLanes - 1) / kLanes),
       coefficients_(kMaxTerms, kFunctions) {
-  for (Index points = kFewestPoints; points <= kMostPoints; points *= 2)
-    ffts_.emplace_back(points, Isa::baseline);
-  for (Index k = 0; k <= kMostPoints / 2; ++k) circle_.push_back(half_turns(k, kMostPoints / 2));
+  static const Circle kCircle;
+  circle_ = &kCircle;
   at_zero_.reserve(kMaxTerms);
 }
 
@@ -80,7 +92,7 @@ void FaberTable::sample(Index points, double gamma) {
     const Index count = std::min(kTileSize, points / 2 + 1 - first);
     Tile<Complex> z;
     for (Index i = 0; i < count; ++i) {
-      const Complex w = circle_[(first + i) * (kMostPoints / points)];
+      const Complex w = circle_->upper_half[(first + i) * (kMostPoints / points)];
       // 1 - cos, with no cancellation near the right end, where the functions are largest.
       const double fall = w.real() > 0 ? w.imag() * w.imag() / (1 + w.real()) : 1 - w.real();
       const double x = ellipse_.right_end() - ellipse_.real * fall;
@@ -108,7 +120,7 @@ void FaberTable::compute(const Ellipse& range, double gamma) {
   noise_ = kNoise * std::exp(range.right_end());
   const auto terms = static_cast<Index>(terms_for(range, gamma));
   Index points = kFewestPoints;
-  const PanelFft* fft = ffts_.data();
+  const PanelFft* fft = circle_->ffts.data();
   for (; points < 2 * terms; points *= 2) ++fft;
   sample(points, gamma);
   for (Index panel = 0; panel < samples_.columns(); ++panel) fft->transform(samples_.column(panel));

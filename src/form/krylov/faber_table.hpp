@@ -9,7 +9,6 @@
 
 #include "form/krylov/enclosure.hpp"
 #include "form/schedule.hpp"
-#include "linalg/panel_fft.hpp"
 
 namespace schurstep::krylov {
 
@@ -52,12 +51,13 @@ class FaberTable {
   void truncate(double* series, Index kept) const;
 
  private:
+  struct Circle;
+
   void sample(Index points, double gamma);
 
   Ellipse ellipse_;
-  double noise_ = 0;            // of exp
-  std::vector<PanelFft> ffts_;  // by rising powers of two
-  std::vector<Complex> circle_;
+  double noise_ = 0;  // of exp
+  const Circle* circle_;
   DenseMatrix samples_;  // a column for each two functions, as a panel
   DenseMatrix coefficients_;
   std::vector<double> at_zero_;  // F_j(0)

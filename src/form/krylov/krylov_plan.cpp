@@ -30,7 +30,8 @@ double projection_cost(const Sizing& sizing, const Enclosure& extent, double h, 
          (order * sizing.iteration_cost(whole / 2) + 2 * costs::projected_exponential(std::floor(order)));
 }
 
-/// Each level is a projection. Their data fall from the size of y to that of the tolerance.
+/// Each level is a projection. Their data fall from the size of y to that of the tolerance. With no F, only
+/// the first has any.
 double step_cost(const Sizing& sizing, const Enclosure& extent, double h, double tolerance, double levels) {
   double cost = 0;
   for (int level = 0; level < levels; ++level) {
@@ -116,11 +117,12 @@ Offer offer_krylov(const PlanRequest& request) {
   candidate.name = "KRYLOV";
   candidate.setup_cost = costs::krylov_setup(product.cost);
   candidate.step_cost = [series, sizing, extent, n = a.size(), product_cost = product.cost,
-                         tolerance = request.tolerance, work = request.work](double h) {
+                         tolerance = request.tolerance, work = request.work,
+                         unforced = request.unforced](double h) {
     if (series && work.multistep && FaberTable::suits(extent.best(h, 0)))
       return series_cost(extent, product_cost, n, h, tolerance, work);
     const double reach = work.projected_reach();
-    return step_cost(sizing, extent, reach * h, tolerance, work.projected_levels()) / reach;
+    return step_cost(sizing, extent, reach * h, tolerance, unforced ? 1 : work.projected_levels()) / reach;
   };
   candidate.bytes = sizing.bytes + product.bytes + (series ? series_bytes : 0);
   candidate.build = [=, matrix = request.matrix]() -> std::optional<Plan> {

@@ -54,6 +54,14 @@ double ringing_of(const Matrix& a) {
   return fastest;
 }
 
+/// The radius of curvature of the numerical range at its right end. In a step of length h, drift then makes
+/// about sqrt(2 h curvature) radians before diffusion has damped them. It counts where no F keeps steps
+/// short.
+double drift_of(const Matrix& a) {
+  const krylov::Ellipse ellipse = krylov::Enclosure(a).ellipses.back();
+  return ellipse.imaginary == 0 ? 0 : ellipse.imaginary * ellipse.imaginary / ellipse.real;
+}
+
 /// Bounds the real spectrum of a pair by Sylvester's law of inertia: sigma M - A is definite if sigma is
 /// above it. Empty if M is not definite.
 std::optional<krylov::SpectralSet> bound_spectrum(const PlanRequest& request, const Symmetry& symmetry,
@@ -94,6 +102,7 @@ double step_cost(const PlanRequest& request, const costs::Lu& lu) {
   const double order = std::floor(3 + digits);
   const double each =
       order * lu.solve + costs::rational_projection(static_cast<double>(request.matrix->size()), order);
+  if (request.unforced) return each + lu.factor;
   return request.work.projected_levels() / request.work.projected_reach() * each +
          request.work.step_changes * kRefactoredShare * lu.factor;
 }
@@ -137,6 +146,7 @@ Candidate quote(const PlanRequest& request, const std::shared_ptr<const SolverLa
   double vectors = kOtherVectors;
   double cost = kLaggedSolves * solver.lu.solve + kLaggedFactors * solver.lu.factor;
   double ringing = 0;
+  double drift = 0;
   if (!request.lagged) {
     const bool series = layout->symmetry && request.work.multistep;
     candidate.setup_cost += costs::rational_setup(n, static_cast<double>(a.nonzeros())) +
@@ -144,9 +154,11 @@ Candidate quote(const PlanRequest& request, const std::shared_ptr<const SolverLa
     vectors += Basis::kVectors + (layout->symmetry ? krylov::Series::kVectors : 0);
     cost = series ? series_cost(request, solver.lu) : step_cost(request, solver.lu);
     if (!layout->symmetry) ringing = ringing_of(a) / (request.mass ? request.mass->norm() : 1);
+    if (!layout->symmetry && request.unforced && !request.mass) drift = drift_of(a);
   }
-  candidate.step_cost = [cost, ringing](double h) {
-    return cost * (1 + std::abs(h) * ringing / kRadiansPerStepCost);
+  candidate.step_cost = [cost, ringing, drift](double h) {
+    return cost *
+           (1 + std::max(std::abs(h) * ringing, std::sqrt(2 * std::abs(h) * drift)) / kRadiansPerStepCost);
   };
   candidate.bytes = solver.bytes + sizeof(double) * n * vectors;
   candidate.build = [request, layout, name = solver.name] { return build_plan(request, *layout, name); };

@@ -12,10 +12,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "core/denormals.hpp"
 #include "core/passes.hpp"
 #include "form/costs.hpp"
+#include "linalg/panel_kernel.hpp"
 #include "phi/phi.hpp"
 
 namespace schurstep::krylov {
@@ -35,8 +37,10 @@ constexpr double kShiftShare = 0.2;
 constexpr double kSame = 16 * kEpsilon;
 /// The rows that a pass is at work on should stay in a core's second cache.
 constexpr double kCacheBytes = 4e5;
-/// One row in so many tries to peel more often than has paid before.
-constexpr long kTrialPeriod = 4;
+/// One row in so many finds out how many peels pay, and so does one whose step has grown by the second
+/// number.
+constexpr long kTrialPeriod = 8;
+constexpr double kTrialGrowth = 1.5;
 
 double binomial(Index n, Index k) {
   return kInverseFactorial[k] * kInverseFactorial[n - k] / kInverseFactorial[n];
@@ -93,6 +97,7 @@ struct Gathering {
     FaberTable::Mixture squares{};
     for (Index r = 0; r < count && slots == 0; ++r) std::fill_n(outs[r], n, 0.0);
     if (slots == 0) return squares;
+    const FlushDenormals flush;
     with_constant<SlotPolynomial::kMaxSlots>(slots, [&](auto terms) {
       vectorised(best_isa(), [&](auto lanes) {
         const Index whole = n / lanes.kWidth * lanes.kWidth;
@@ -213,16 +218,18 @@ bool Series::aim(double time) {
 }
 
 /// Calls compute(first, end) for each block of the product, and returns Input::size for what it leaves in
-/// `x`.
+/// `x`, unless that is null.
 template <class Block>
-double Series::measure(Vector& x, const Block& compute) {
+double Series::measure(const Vector* x, const Block& compute) {
+  const RowProduct& a = source_.product;
   double squares = 0;
-  for (Index first = 0; first < x.size(); first += source_.product.block) {
-    const Index end = std::min(first + source_.product.block, x.size());
+  for (Index first = 0; first < a.size; first += a.block) {
+    const FlushDenormals flush;
+    const Index end = std::min(first + a.block, a.size);
     compute(first, end);
-    squares += squares_in(x, source_.set.upper, first, end);
+    if (x) squares += squares_in(*x, source_.set.upper, first, end);
   }
-  return size_of(x, squares);
+  return x ? size_of(*x, squares) : 0;
 }
 
 /// NaN if the squares have overflowed, or underflowed when x does matter.
@@ -252,7 +259,7 @@ bool Series::gather_one(const Coefficients& forcing, const std::vector<Vector>& 
   }
   Input& input = inputs_[kept_.count];
   set_function(input, function);
-  input.size = measure(input.vector, [&](Index first, Index end) {
+  input.size = measure(&input.vector, [&](Index first, Index end) {
     Terms terms;
     for (Index slot = 0; slot < length(slots); ++slot)
       terms.add(time_ * shares[slot], slots[slot].data() + first);
@@ -278,7 +285,7 @@ bool Series::resume(const Coefficients& forcing, const std::vector<Vector>& slot
     r < peeled_ ? keep_constant(inputs_[r], FaberTable::value_at_zero(function))
                 : set_function(inputs_[r], function);
   }
-  allowed_ = kept_.allowed;
+  allowed_ = kept_.allowed / kPeeledShare;  // the errors of outputs do not add up
   return true;
 }
 
@@ -322,7 +329,7 @@ void Series::absorb(const Vector& start) {
         .assign(a.size, inputs_[0].vector.data());
     keep_constant(inputs_[0], 1);
   }
-  inputs_[1].size = measure(next, [&](Index first, Index end) {
+  inputs_[1].size = measure(&next, [&](Index first, Index end) {
     if (!source_.shifted) a.multiply(start.data(), first, end, product_.data());
     const double* const product = product_.data() + (source_.shifted ? first : 0);
     Terms().add(1, next.data() + first).add(time_, product).assign(end - first, next.data() + first);
@@ -356,28 +363,39 @@ Index Series::truncate(Index first, bool cut) {
   return terms;
 }
 
-/// Peels the first input that is left, unless that lengthens the series of `terms` terms. Returns their
-/// number.
-Index Series::try_peel(Index terms) {
+/// Writes B w_r + w_(r+1) to `out`, which may be the latter, for the first input that is left. With a shift,
+/// sums_[0] gets (I + gamma B) w_r. Returns Input::size if that is `wanted`.
+double Series::apply_to_first(Vector& out, bool wanted) {
   const RowProduct& a = source_.product;
-  Input& own = inputs_[peeled_];
-  Input& next = inputs_[peeled_ + 1];
-  const bool extends = peeled_ + 1 == count_;
-  if (extends) set_function(next, psi(count_++, gamma_));
-  if (source_.shifted) source_.shifted->solve(own.vector, sums_[0]);
-  const double size = measure(sums_[1], [&](Index first, Index end) {
+  const Vector& own = inputs_[peeled_].vector;
+  const Vector& next = inputs_[peeled_ + 1].vector;
+  if (source_.shifted) source_.shifted->solve(own, sums_[0]);
+  cost_ += term_cost(source_.shifted ? 0 : source_.product_cost, a.size, 1);
+  return measure(wanted ? &out : nullptr, [&](Index first, Index end) {
     Terms sum;
-    sum.add(extends ? 0 : 1, next.vector.data() + first);
+    sum.add(peeled_ + 1 < count_ ? 1 : 0, next.data() + first);
     if (source_.shifted) {
-      sum.add(1 / gamma_, sums_[0].data() + first).add(-1 / gamma_, own.vector.data() + first);
+      sum.add(1 / gamma_, sums_[0].data() + first).add(-1 / gamma_, own.data() + first);
     } else {
-      a.multiply(own.vector.data(), first, end, product_.data());
+      a.multiply(own.data(), first, end, product_.data());
       sum.add(time_, product_.data());
     }
-    sum.assign(end - first, sums_[1].data() + first);
+    sum.assign(end - first, out.data() + first);
   });
-  cost_ += term_cost(source_.shifted ? 0 : source_.product_cost, a.size, 1);
-  const double before = std::exchange(next.size, size);
+}
+
+void Series::finish_peel() {
+  if (source_.shifted) std::swap(inputs_[peeled_].vector, sums_[0]);
+  keep_constant(inputs_[peeled_], FaberTable::value_at_zero(psi(peeled_, gamma_)));
+  ++peeled_;
+}
+
+/// Peels an input, unless that lengthens the series of `terms` terms. Returns their number.
+Index Series::try_peel(Index terms) {
+  Input& next = inputs_[peeled_ + 1];
+  const double before = std::exchange(next.size, apply_to_first(sums_[1], true));
+  const bool extends = peeled_ + 1 == count_;
+  if (extends) set_function(next, psi(count_++, gamma_));
   const Index fewer = truncate(peeled_ + 1, false);
   if (fewer == 0 || fewer > terms) {
     next.size = before;
@@ -385,8 +403,7 @@ Index Series::try_peel(Index terms) {
     return terms;
   }
   std::swap(next.vector, sums_[1]);
-  if (source_.shifted) std::swap(own.vector, sums_[0]);
-  keep_constant(own, FaberTable::value_at_zero(psi(peeled_++, gamma_)));
+  finish_peel();
   return fewer;
 }
 
@@ -395,20 +412,19 @@ double Series::allowance(double size) const {
   return std::clamp(kOneDigit * size, kNegligible * goal_.tolerance, goal_.tolerance);
 }
 
-/// A peel takes one product, and so must save a term. The first that does not is wasted, and is seldom tried.
+/// A peel takes one product, and so must save a term. Most rows take as many as paid in the last trial, and
+/// all but the last of those in place and with no norm.
 void Series::peel() {
-  const Index first = peeled_;
-  Index most = std::min<Index>(useful_peels_ + (++rows_ % kTrialPeriod == 0 ? FaberTable::kFunctions : 0),
-                               FaberTable::kFunctions - 1 - first);
-  for (Index terms = truncate(first, false); most > 0 && terms > 2; --most) {
-    const Index before = peeled_;
+  const bool trial = rows_++ % kTrialPeriod == 0 || std::abs(time_) > kTrialGrowth * std::abs(trial_time_);
+  const Index end = trial ? FaberTable::kFunctions - 1 : useful_end_;
+  for (const Index sure = trial ? 0 : std::min(end, count_) - 1; peeled_ < sure; finish_peel())
+    inputs_[peeled_ + 1].size = apply_to_first(inputs_[peeled_ + 1].vector, peeled_ + 1 == sure);
+  Index useful = peeled_;
+  for (Index terms = truncate(peeled_, false); peeled_ < end && terms > 2; useful = peeled_) {
     const Index longer = std::exchange(terms, try_peel(terms));
-    if (terms == longer) {
-      useful_peels_ = before - first;
-      return;
-    }
+    if (terms == longer) break;
   }
-  useful_peels_ = std::max(useful_peels_, peeled_ - first);
+  if (trial) std::tie(useful_end_, trial_time_) = std::pair(useful, time_);
 }
 
 void Series::set_function(Input& input, const Mixture& function) {
@@ -452,6 +468,7 @@ void Series::sum(const Vector* start, Vector& out) {
     const double room = kCacheBytes / (row_bytes * static_cast<double>(std::max<Index>(lag, 1) * a.block));
     const Index depth = source_.shifted ? 1 : std::clamp<Index>(static_cast<Index>(room), 1, top + 1);
     if (source_.shifted && top + 1 < terms_) source_.shifted->solve(sums_[(top + 1) % 2], product_);
+    const FlushDenormals flush;
     for (Index front = 0; front < blocks + (depth - 1) * lag; ++front) {
       for (Index k = 0; k < depth; ++k) {
         const Index block = front - k * lag;
@@ -468,7 +485,6 @@ void Series::sum(const Vector* start, Vector& out) {
 bool Series::solve(const Vector* start, Span<const std::vector<double>> forcing,
                    const std::vector<Vector>& slots, double theta, Vector& out) {
   if (!aim(theta * goal_.h)) return false;
-  const FlushDenormals flush;
   Coefficients coefficients{};
   for (Index m = 0; m < forcing.size(); ++m)
     std::copy(forcing[m].begin(), forcing[m].end(), coefficients[m].begin());
@@ -484,7 +500,11 @@ bool Series::solve(const Vector* start, Span<const std::vector<double>> forcing,
     peel();
     if (start && theta == 1) kept_ = {count_, peeled_, time_, gamma_, allowed_, coefficients};
   }
-  if ((terms_ = truncate(peeled_, true)) == 0) return false;
+  terms_ = truncate(peeled_, true);
+  if (terms_ == 0) {
+    kept_.count = useful_end_ = 0;
+    return false;
+  }
   sum(start, out);
   return true;
 }

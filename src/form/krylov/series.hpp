@@ -73,7 +73,7 @@ class Series {
 
   bool aim(double time);
   template <class Block>
-  double measure(Vector& x, const Block& compute);
+  double measure(const Vector* x, const Block& compute);
   bool gather_one(const Coefficients& forcing, const std::vector<Vector>& slots, double theta);
   void gather_powers(const Coefficients& forcing, Index powers, const std::vector<Vector>& slots,
                      double theta);
@@ -85,6 +85,8 @@ class Series {
   Index truncate(Index first, bool cut);
   double allowance(double size) const;
   void peel();
+  double apply_to_first(Vector& out, bool wanted);
+  void finish_peel();
   Index try_peel(Index terms);
   void sum(const Vector* start, Vector& out);
   void add_term(Index j, Index first, Index end, const Vector* start, Vector& result);
@@ -102,7 +104,8 @@ class Series {
   Index count_ = 0;   // the end of those in use
   Index terms_ = 0;   // of the longest series
   double allowed_ = 0;
-  Index useful_peels_ = 0;  // in the last row that tried too many
+  Index useful_end_ = 0;  // of the peels that paid in the last trial, and its time
+  double trial_time_ = 0;
   long rows_ = 0;
   std::array<Vector, 2> sums_;  // Clenshaw's b_j, by the parity of j
   Vector product_;

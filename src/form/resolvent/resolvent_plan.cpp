@@ -7,6 +7,7 @@
 #include "form/resolvent/probe.hpp"
 #include "form/resolvent/resolvent_operator.hpp"
 #include "form/resolvent/spectrum.hpp"
+#include "linalg/symmetry.hpp"
 
 namespace schurstep::resolvent {
 namespace {
@@ -132,9 +133,6 @@ std::string first_objection(const PlanRequest& request) {
   }
   if (spreads_past_band(*request.matrix))
     return format("no order of the unknowns gives a band of half-width %td", kWidestBand);
-  for (Index i = 0; request.mass && i < n; ++i) {
-    if ((*request.mass)(i, i) == 0) return "the mass matrix is not positive definite";
-  }
   return {};
 }
 
@@ -197,13 +195,15 @@ Offer offer_for(const PlanRequest& request, const Pencil& pencil, const Spectrum
 Offer offer_resolvent(const PlanRequest& request) {
   if (std::string objection = first_objection(request); !objection.empty())
     return refuse(std::move(objection));
+  const Symmetry symmetry(*request.matrix, request.mass.get());
+  if (!symmetry.objection.empty()) return refuse(symmetry.objection);
   Ordering ordering = narrow_ordering(*request.matrix, request.mass.get());
   if (ordering.width > kWidestBand) {
     return refuse(
         format("the narrowest band found has half-width %td, over %td", ordering.width, kWidestBand));
   }
   const Pencil pencil(*request.matrix, request.mass.get(), std::move(ordering));
-  const Spectrum spectrum = find_spectrum(pencil, Symmetry(*request.matrix, request.mass.get()));
+  const Spectrum spectrum = find_spectrum(pencil, symmetry.spread);
   if (!spectrum.objection.empty()) return refuse(spectrum.objection);
   // A fixed step cannot be shortened, so unless the user insists, any that fits the run must be within reach.
   if (request.fixed_step && request.form != Form::resolvent && spectrum.top * request.horizon > kPoleReach) {

@@ -68,15 +68,14 @@ double gershgorin_radius(const Band& a, const Band& m) {
 
 }  // namespace
 
-Spectrum find_spectrum(const Pencil& pencil, const Symmetry& symmetry) {
+Spectrum find_spectrum(const Pencil& pencil, double spread) {
   const FlushDenormals flush;
-  if (!symmetry.objection.empty()) return {symmetry.objection};
   const double inverse = inverse_norm(pencil.m);
   if (inverse == kInfinity) return {"the mass matrix is not positive definite"};
   const double radius = inverse * gershgorin_radius(pencil.a, pencil.m);
   const double top = bound_above(pencil.a, pencil.m, 1 / kLongestScaledTime, 2 * radius + 1);
   if (!std::isfinite(top * pencil.scale)) return {"the eigenvalues overflow"};
-  return {"", std::sqrt(symmetry.spread * inverse * gershgorin_radius(pencil.m, pencil.m)),
+  return {"", std::sqrt(spread * inverse * gershgorin_radius(pencil.m, pencil.m)),
           std::max(top * pencil.scale, std::numeric_limits<double>::min()), radius * pencil.scale};
 }
 

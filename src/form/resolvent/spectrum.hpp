@@ -8,7 +8,6 @@
 #include <string>
 
 #include "form/resolvent/pencil.hpp"
-#include "linalg/symmetry.hpp"
 
 namespace schurstep::resolvent {
 
@@ -27,6 +26,7 @@ struct Spectrum {
   double radius = 0;
 };
 
-Spectrum find_spectrum(const Pencil& pencil, const Symmetry& symmetry);
+/// `spread` is that of the pencil's Symmetry.
+Spectrum find_spectrum(const Pencil& pencil, double spread);
 
 }  // namespace schurstep::resolvent
