@@ -135,7 +135,9 @@ constexpr Race kRaces[] = {
 #if SCHURSTEP_WITH_FFTW
     {"kdv", 512, 128, kdv},
     {"kuramoto", 1024, 256, kuramoto},
+    {"kuramoto2", 640, 160, kuramoto2},
     {"schroedinger", 1024, 256, schroedinger},
+    {"schroedinger2", 2048, 256, schroedinger2},
 #endif
     {"allencahn2d", 256, 12, allencahn2d},
     {"allencahn3d", 48, 5, allencahn3d},
@@ -144,20 +146,30 @@ constexpr Race kRaces[] = {
     {"advection2d", 400, 12, advection2d},
 #if SCHURSTEP_WITH_FFTW
     {"swifthohenberg", 128, 12, swifthohenberg},
+    {"swifthohenberg2", 192, 16, swifthohenberg2},
     {"cahnhilliard", 128, 12, cahnhilliard},
+    {"cahnhilliard2", 150, 15, cahnhilliard2},
 #endif
 #if RACE_WITH_KLU
 #if RACE_WITH_IDA
     {"fem", 100, 6, fem},
+    {"fem2", 130, 6, fem2},
 #endif
     {"lumped", 100, 6, lumped},
+    {"lumped2", 130, 6, lumped2},
     {"neuron", 3000, 20, neuron},
+    {"neuron2", 5000, 20, neuron2},
 #endif
     {"wave", 100, 8, wave},
+    {"wave2", 180, 10, wave2},
     {"master", 141, 8, master},
+    {"master2", 80, 5, master2},
     {"spins", 10, 4, spins},
+    {"spins2", 12, 4, spins2},
     {"upwind", 200, 10, upwind},
+    {"upwind2", 320, 10, upwind2},
     {"kernel", 1000, 20, kernel},
+    {"kernel2", 1600, 20, kernel2},
 };
 
 }  // namespace

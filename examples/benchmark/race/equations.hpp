@@ -52,30 +52,44 @@ inline void set_bistable_reaction(Problem& problem) {
       problem, [](double u) { return u - u * u * u; }, [](double u) { return 1 - 3 * u * u; });
 }
 
+// A name that ends in 2 is a second instance of its family, with another size, geometry and coefficients.
+
 /// The equations in Fourier space, from `n` points. They need FFTW.
 Problem kdv(long n, const Context& context);
 Problem kuramoto(long n, const Context& context);
+Problem kuramoto2(long n, const Context& context);
 Problem schroedinger(long n, const Context& context);
+Problem schroedinger2(long n, const Context& context);
 
 /// The equations on grids, with `m` points along each axis.
 Problem allencahn2d(long m, const Context& context);
 Problem allencahn3d(long m, const Context& context);
 Problem advection2d(long m, const Context& context);
 Problem wave(long m, const Context& context);
+Problem wave2(long m, const Context& context);
 Problem upwind(long m, const Context& context);
+Problem upwind2(long m, const Context& context);
 
 /// The equations on periodic grids. They need FFTW.
 Problem swifthohenberg(long m, const Context& context);
+Problem swifthohenberg2(long m, const Context& context);
 Problem cahnhilliard(long m, const Context& context);
+Problem cahnhilliard2(long m, const Context& context);
 
 /// The equations on meshes, of about m^2 nodes, and on trees of `n` compartments. They need KLU.
 Problem fem(long m, const Context& context);
+Problem fem2(long m, const Context& context);
 Problem lumped(long m, const Context& context);
+Problem lumped2(long m, const Context& context);
 Problem neuron(long n, const Context& context);
+Problem neuron2(long n, const Context& context);
 
 /// The equations on sets of states: m^2 of them, those of `spins` spins, and `n` points.
 Problem master(long m, const Context& context);
+Problem master2(long m, const Context& context);
 Problem spins(long spins, const Context& context);
+Problem spins2(long spins, const Context& context);
 Problem kernel(long n, const Context& context);
+Problem kernel2(long n, const Context& context);
 
 }  // namespace race

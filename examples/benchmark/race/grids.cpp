@@ -155,6 +155,31 @@ Problem upwind(long m, const Context& context) {
   return problem;
 }
 
+/// The damped sine-Gordon equation, with a slow lens in the way of a ridge.
+Problem wave2(long m, const Context& context) {
+  const auto speed = [](double x, double y) {
+    return 2 - 1.2 * std::exp(-25 * (square(x - 0.6) + square(y - 0.45)));
+  };
+  const auto start = [](double x, double y) {
+    return 3 * std::exp(-200 * square(x - 0.3)) * square(std::sin(kPi * y));
+  };
+  Problem problem = wave_equation(
+      m, 3 * m / 5, speed, 0.3, [](double u) { return -40 * std::sin(u); }, start, context);
+  problem.end = 0.8;
+  return problem;
+}
+
+/// A front between two gyres.
+Problem upwind2(long m, const Context& context) {
+  const auto stream = [](double x, double y) {
+    return 0.25 * std::sin(2 * kPi * x * (0.7 + 0.3 * x)) * std::sin(kPi * y);
+  };
+  const auto start = [](double x, double y) { return 1 / (1 + std::exp(25 * (y + 0.2 * x - 0.5))); };
+  Problem problem = upwind_transport(m, m / 2, stream, 2e-5, 3, start, context);
+  problem.end = 1.5;
+  return problem;
+}
+
 Problem allencahn2d(long m, const Context& context) {
   const auto start = [](double x, double y, double /*z*/) {
     using std::cos;

@@ -113,6 +113,22 @@ Problem fisher_on_ring(long m, bool lump, const Context& context) {
   return problem;
 }
 
+/// A bistable front enters a bent channel that narrows to a third, and conducts ten times better at its far
+/// end.
+Problem nagumo_in_channel(long m, bool lump, const Context& context) {
+  const auto map = [](double s, double t) {
+    const double width = 1 - std::exp(-30 * square(s - 0.5)) / 1.5;
+    return Point{4 * s, 0.4 * std::sin(2 * kPi * s) + width * (t - 0.5)};
+  };
+  Problem problem = finite_elements(
+      irregular_mesh(2 * m, m / 2, map, 13), lump, [](Point p) { return 0.01 * std::pow(10, p[0] / 4); },
+      [](double u) { return 8 * u * (1 - u) * (u - 0.2); },
+      [](double u) { return 8 * (2.4 * u - 3 * u * u - 0.2); },
+      [](Point p) { return 1 / (1 + std::exp(12 * (p[0] + 0.3 * p[1] - 1))); }, context);
+  problem.end = 6;
+  return problem;
+}
+
 /// Hodgkin and Huxley's rates of opening and closing for m, h and n, in 1/ms at `v` mV.
 std::array<double, 6> gate_rates(double v) {
   const auto ramp = [](double x) {
@@ -216,10 +232,19 @@ Problem hodgkin_huxley(long n, const Cell& cell, const Context& context) {
 
 Problem fem(long m, const Context& context) { return fisher_on_ring(m, false, context); }
 Problem lumped(long m, const Context& context) { return fisher_on_ring(m, true, context); }
+Problem fem2(long m, const Context& context) { return nagumo_in_channel(m, false, context); }
+Problem lumped2(long m, const Context& context) { return nagumo_in_channel(m, true, context); }
 
 Problem neuron(long n, const Context& context) {
   Problem problem = hodgkin_huxley(n, {30, 1e-3, 4e-4, 400, false, 4}, context);
   problem.end = 10;
+  return problem;
+}
+
+/// Short branches of short compartments, with the gates beside their voltage.
+Problem neuron2(long n, const Context& context) {
+  Problem problem = hodgkin_huxley(n, {12, 4e-4, 6e-4, 1500, true, 14}, context);
+  problem.end = 8;
   return problem;
 }
 

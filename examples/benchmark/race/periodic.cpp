@@ -182,5 +182,21 @@ Problem cahnhilliard(long m, const Context& context) {
   return problem;
 }
 
+/// Hexagons, on an oblong.
+Problem swifthohenberg2(long m, const Context& context) {
+  const Torus grid{m, 5 * m / 8, 0.55};
+  Problem problem = swift_hohenberg(grid, 0.1, 1, grid.noise(0, 0.15, 1.3, 11), context);
+  problem.end = 60;
+  return problem;
+}
+
+/// Droplets of the lesser phase.
+Problem cahnhilliard2(long m, const Context& context) {
+  const Torus grid{m, 3 * m / 5, 0.4};
+  Problem problem = cahn_hilliard(grid, 0.8, grid.noise(0.3, 0.15, 1.2, 12), context);
+  problem.end = 25;
+  return problem;
+}
+
 }  // namespace race
 #endif

@@ -87,9 +87,26 @@ Problem kuramoto(long n, const Context& context) {
   return problem;
 }
 
-/// u is complex, so there are n modes.
-Problem schroedinger(long n, const Context& context) {
-  const double length = 80;
+/// Ten points to a wave of length pi, and a dispersion that makes the waves travel.
+Problem kuramoto2(long n, const Context& context) {
+  const double unit = 20.0 / n;
+  Problem problem = burgers_terms(n, unit, [unit](double x) {
+    return std::sin(7 * unit * x) + 0.6 * std::cos(12 * unit * x + 1) + 0.2 * std::cos(unit * x);
+  });
+  set_symbol(
+      problem,
+      [unit](long k) { return square(unit * k) * std::complex(1 - 0.8 * square(unit * k), 0.2 * unit * k); },
+      context);
+  problem.end = 30;
+  problem.peers = "etdrk4,arkstep5-band,cvode-band";
+  return problem;
+}
+
+namespace {
+
+/// i u_t + u_xx / 2 + |u|^2 u = 0 on a ring about x = 0. u is complex, so there are n modes.
+Problem cubic_schroedinger(long n, double length, std::complex<double> (*start)(double),
+                           const Context& context) {
   const std::shared_ptr<double> buffer(fftw_alloc_real(4 * n), fftw_free);
   auto* modes = reinterpret_cast<fftw_complex*>(buffer.get());
   fftw_complex* u = modes + n;
@@ -100,8 +117,9 @@ Problem schroedinger(long n, const Context& context) {
   const auto to_points = plan(modes, u, FFTW_BACKWARD);
   const auto to_modes = plan(u, modes, FFTW_FORWARD);
   for (long i = 0; i < n; ++i) {
-    u[i][0] = 2 / std::cosh(length * (1.0 * i / n - 0.5)) / n;
-    u[i][1] = 0;
+    const std::complex<double> value = start(length * (1.0 * i / n - 0.5));
+    u[i][0] = value.real() / n;
+    u[i][1] = value.imag() / n;
   }
   fftw_execute(to_modes.get());
 
@@ -125,8 +143,26 @@ Problem schroedinger(long n, const Context& context) {
       problem,
       [=](long k) { return std::complex(0.0, -0.5 * square(2 * kPi / length * std::min(k, n - k))); },
       context);
-  problem.end = 5;
   problem.peers = "etdrk4,arkstep5-band,cvode-band";
+  return problem;
+}
+
+}  // namespace
+
+Problem schroedinger(long n, const Context& context) {
+  Problem problem = cubic_schroedinger(
+      n, 80, [](double x) { return std::complex(2 / std::cosh(x)); }, context);
+  problem.end = 5;
+  return problem;
+}
+
+/// Two solitons collide.
+Problem schroedinger2(long n, const Context& context) {
+  const auto start = [](double x) {
+    return std::polar(1.5 / std::cosh(1.5 * (x + 10)), 2 * x) + std::polar(1 / std::cosh(x - 8), -x);
+  };
+  Problem problem = cubic_schroedinger(n, 120, start, context);
+  problem.end = 10;
   return problem;
 }
 

@@ -150,4 +150,32 @@ Problem kernel(long n, const Context& context) {
   return problem;
 }
 
+/// The expression of a gene that its own protein represses: x counts the messengers, and y the proteins.
+Problem master2(long m, const Context& context) {
+  const auto transcribed = [m](double /*x*/, double y) { return 1.2 * m / (1 + y / (2.0 * m)); };
+  Problem problem = master_equation(m, 5 * m,
+                                    {{1, 0, transcribed},
+                                     {-1, 0, [](double x, double /*y*/) { return 2 * x; }},
+                                     {0, 1, [](double x, double /*y*/) { return 3 * x; }},
+                                     {0, -1, [](double /*x*/, double y) { return 0.4 * y; }}},
+                                    0.05 * m, 0.1 * m, context);
+  problem.end = 10;
+  return problem;
+}
+
+/// Ising's chain in a transverse field, under a fast drive.
+Problem spins2(long spins, const Context& context) {
+  Problem problem = spin_chain(spins, {0, 1, 0.9, 0.4, 0.5, 5, true}, context);
+  problem.end = 8;
+  return problem;
+}
+
+/// A screened kernel in three dimensions, which is only mildly stiff.
+Problem kernel2(long n, const Context& context) {
+  Problem problem = nonlocal_diffusion(
+      n, 3, [](double r) { return 30 * std::exp(-12 * r) / (r + 0.01); }, context);
+  problem.end = 12;
+  return problem;
+}
+
 }  // namespace race
