@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
-project(schurstep VERSION 0.1.0 LANGUAGES C CXX
-        DESCRIPTION "Exponential Runge-Kutta integration of stiff systems, for SUNDIALS programs")
+project(schurstep VERSION 0.2.0 LANGUAGES C CXX
+        DESCRIPTION "Exponential integration of stiff systems, for SUNDIALS programs")
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 
 # As a subproject, schurstep builds only its library and leaves the parent's settings alone.

@@ -1,8 +1,6 @@
-/* Calls for distributed vectors. It needs no header of MPI; <schurstep/schurstep.h> includes it.
- *
- * With a distributed vector, all ranks make the same calls in the same order. A SUNMatrix given to
- * SchurStepCreate, SchurStepSetMatrix or SchurStepSetMassMatrix is then the block of the calling rank, and
- * couples only its own entries. SchurStepSetMatrixTimes gives an A that couples ranks. */
+/** @file
+ *  Calls for distributed vectors. They need no header of MPI. <schurstep/schurstep.h> includes this
+ *  header. */
 #ifndef SCHURSTEP_PARALLEL_H
 #define SCHURSTEP_PARALLEL_H
 
@@ -12,10 +10,18 @@
 extern "C" {
 #endif
 
-/** Replaces A in an integrator from SchurStepCreate by a dense symmetric matrix, which ScaLAPACK factors.
- *  `rows` is dense, with a row for each local entry of y and a column for each of all entries, in the order
- *  of the ranks. It is copied. A rank with no entries passes NULL. */
+/** @defgroup parallel Distributed vectors
+ *  With a distributed vector, all ranks make the same calls in the same order. A SUNMatrix that is given for
+ *  A or M is then the block of the calling rank, and couples only its own entries. SchurStepSetMatrixTimes()
+ *  gives an A that couples ranks.
+ *  @{ */
+
+/** Replaces A in an integrator from SchurStepCreate() by a dense symmetric matrix, which ScaLAPACK factors.
+ *  @param rows  Dense, with a row for each local entry of y and a column for each of all entries, in the
+ *               order of the ranks. A rank with no entries passes NULL. */
 SCHURSTEP_EXPORT int SchurStepSetSymmetricRows(SchurStepMem mem, SUNMatrix rows);
+
+/** @} */
 
 #ifdef __cplusplus
 }

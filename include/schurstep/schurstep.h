@@ -1,11 +1,27 @@
-/* schurstep: exponential Runge-Kutta integration of y' = A y + F(t, y).
+/** @file
+ *  The one header that a program needs. It includes all the others but <schurstep/stiffness.h>. */
+
+/** @mainpage
+ *  schurstep integrates stiff systems `y' = A y + F(t, y)` by exponential methods. Its calls take SUNDIALS'
+ *  types. Where ARKStep has a call, ours has the same suffix, arguments and meaning.
  *
- * Calls take SUNDIALS' types and return ARKODE's flags: zero is success, a positive flag is news and a
- * negative one is a failure. Where ARKStep has a call, ours has the same suffix, arguments and meaning.
- * Every call returns ARK_MEM_NULL for a NULL handle, ARK_ILL_INPUT for a bad argument and ARK_MEM_FAIL when
- * memory runs out. A failure comes with a message, and leaves the last good state in place.
+ *  A program [creates an integrator](@ref life_cycle), sets its [options](@ref options), and calls
+ *  SchurStepEvolve() for each output time. One integrator serves one thread at a time, and different ones are
+ *  independent. Vectors and matrices that you pass are copied, unless a call says that they stay yours.
  *
- * One handle serves one thread at a time; different handles are independent. */
+ *  @section flags Flags
+ *  Calls return ARKODE's flags: zero is success, a positive flag is news and a negative one is a failure.
+ *  Every call can return the four below, and lists any others.
+ *
+ *  Flag          | When
+ *  ------------- | ----
+ *  ARK_SUCCESS   | The call has done its work.
+ *  ARK_MEM_NULL  | The integrator is NULL.
+ *  ARK_ILL_INPUT | An argument is NULL, out of range, not finite, or differs in size or type from y0.
+ *  ARK_MEM_FAIL  | Memory ran out. The call can be repeated.
+ *
+ *  A failure leaves the last good state in place, and sends a [message](@ref messages) that names its cause.
+ *  A run that goes on, but may miss its tolerance through rounding, sends one with the flag ARK_WARNING. */
 #ifndef SCHURSTEP_SCHURSTEP_H
 #define SCHURSTEP_SCHURSTEP_H
 
@@ -30,6 +46,10 @@
 extern "C" {
 #endif
 
+/** @defgroup life_cycle Creating and running an integrator
+ *  @{ */
+
+/** An integrator. */
 typedef struct SchurStepMem_* SchurStepMem;
 
 /** How the functions of A are computed. */
@@ -47,172 +67,145 @@ typedef enum {
   SCHURSTEP_FORM_SOLVER = 10    /**< The solver of SchurStepSetLinearSolver, with adaptive Adams steps. */
 } SchurStepForm;
 
-/** Receives every error and warning (flag ARK_WARNING). The arguments are those of ARKODE 6's handler. */
-typedef void (*SchurStepErrHandlerFn)(int flag, const char* module, const char* function, char* message,
-                                      void* data);
-
-/* ---- Life cycle ---- */
-
-/** Creates an integrator for y' = A y + F(t, y), y(t0) = y0.
- *  @param F   May be NULL, meaning zero. It returns 0, a positive value to ask for a shorter step, or a
- *             negative value to stop the run.
- *  @param A   Dense, band or sparse; NULL means zero. It is copied, as y0 is.
- *  @return The handle, or NULL after a message on stderr. */
+/** Creates an integrator for y' = A y + F(t, y).
+ *  @param F    The terms that are not stiff; NULL means zero. It returns 0, a positive value to ask for a
+ *              shorter step, or a negative value to stop the run.
+ *  @param A    Dense, band or sparse; NULL means zero. [Other calls](@ref linear) give A in other ways.
+ *  @param t0   The initial time.
+ *  @param y0   The initial state. All other vectors are cloned from it.
+ *  @param ctx  It must outlive the integrator.
+ *  @return The integrator, or NULL after a message on stderr. */
 SCHURSTEP_EXPORT SchurStepMem SchurStepCreate(ARKRhsFn F, SUNMatrix A, sunrealtype t0, N_Vector y0,
                                               SUNContext ctx);
 
-/** Creates an integrator for y' = fe(t, y) + fi(t, y), as ARKStepCreate does. A is the Jacobian of fi, and
- *  F = fe + fi - A y. Either function may be NULL. <schurstep/linear.h> has the sources of A. */
+/** Creates an integrator for y' = fe(t, y) + fi(t, y), as ARKStepCreate does. A is taken from the
+ *  [Jacobian](@ref jacobian) of fi, and F = fe + fi - A y. Both functions return what F does.
+ *  @param fe   The terms that are not stiff, or NULL.
+ *  @param fi   The stiff terms, or the whole right-hand side. It may be NULL if `fe` is not.
+ *  @param t0   The initial time.
+ *  @param y0   The initial state. All other vectors are cloned from it.
+ *  @param ctx  It must outlive the integrator.
+ *  @return The integrator, or NULL after a message on stderr. */
 SCHURSTEP_EXPORT SchurStepMem SchurStepCreateAdditive(ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0,
                                                       SUNContext ctx);
 
-/** Frees the integrator and sets *mem to NULL. */
+/** Frees an integrator.
+ *  @param[in,out] mem  The address of the integrator, which is set to NULL. Either may be NULL. */
 SCHURSTEP_EXPORT void SchurStepFree(SchurStepMem* mem);
 
-/** Advances the solution towards `tout`. The first call factors A and fixes the direction of time.
+/** Advances the solution towards `tout`. The first call analyses A and fixes the direction of time. After a
+ *  failure the run can go on once the cause is mended.
  *  @param[in]  tout   May be infinite in one-step mode, or if a stop time or a root is to end the call.
  *  @param[out] yout   Shaped like y0; receives y(*tret), or the last good state after a failure.
  *  @param[out] tret   The time of `yout`.
  *  @param[in]  itask  ARK_NORMAL to step past `tout` and interpolate, or ARK_ONE_STEP to take one step.
- *  @retval ARK_TSTOP_RETURN   The stop time was reached, and is cleared.
- *  @retval ARK_TOO_CLOSE      `tout` is t0, on the first call, unless that is one step of a given size.
- *  @retval ARK_TOO_MUCH_WORK  The step limit was reached; calling again goes on.
- *  @retval ARK_TOO_MUCH_ACC   The tolerances are below rounding.
- *  @retval ARK_ERR_FAILURE    No step passed the error test, or the solution overflowed.
- *  @retval ARK_LSETUP_FAIL    A could not be factored.
- *  @retval ARK_RHSFUNC_FAIL, ARK_REPTD_RHSFUNC_ERR, ARK_UNREC_RHSFUNC_ERR  F failed, or was not finite. */
+ *  @retval ARK_TSTOP_RETURN    The stop time was reached, even if it equals `tout`. It is cleared.
+ *  @retval ARK_ROOT_RETURN     A root was found at `tret`.
+ *  @retval ARK_TOO_CLOSE       `tout` is t0, on the first call, unless that is one step of a given size.
+ *  @retval ARK_TOO_MUCH_WORK   The limit on steps, or on the search for roots, was reached. Call again to go
+ *                              on.
+ *  @retval ARK_TOO_MUCH_ACC    The tolerances are below the rounding of y, or far below what A allows.
+ *  @retval ARK_ERR_FAILURE     No step passed the error test, or the solution overflowed.
+ *  @retval ARK_CONV_FAILURE    An iteration did not converge, at a fixed step or after ten shorter ones.
+ *  @retval ARK_LSETUP_FAIL     A could not be factored, or a function that gives it failed.
+ *  @retval ARK_LSOLVE_FAIL     A function that multiplies by A, or solves with it, failed.
+ *  @retval ARK_MASSINIT_FAIL   A mass solver was set, but no function that gives M.
+ *  @retval ARK_MASSSETUP_FAIL  The mass function failed, or gave a singular matrix.
+ *  @retval ARK_MASSMULT_FAIL   The function that multiplies by M failed.
+ *  @retval ARK_MASSSOLVE_FAIL  Your mass solver failed.
+ *  @retval ARK_RHSFUNC_FAIL    A right-hand side returned a negative value, threw, kept giving NaN or Inf, or
+ *                              failed at the initial state.
+ *  @retval ARK_REPTD_RHSFUNC_ERR  It returned a positive value, and ten shorter steps did not help.
+ *  @retval ARK_UNREC_RHSFUNC_ERR  It did so where no shorter step is possible, as with fixed steps.
+ *  @retval ARK_RTFUNC_FAIL     The root function failed or gave NaN.
+ *  @retval ARK_CONSTR_FAIL     Shorter steps cannot meet the constraints.
+ *  @retval ARK_POSTPROCESS_STEP_FAIL  The function of SchurStepSetPostprocessStepFn() failed.
+ *  @retval ARK_CONTROLLER_ERR  The SUNAdaptController failed.
+ *  @retval ARK_MEM_FAIL        No form, or not the one asked for, fits the memory limit.
+ *  @retval ARK_ILL_INPUT       `tout` is behind the last step; a step or the stop time points the wrong way;
+ *                              the method needs a fixed step; the form cannot serve this A; an error weight
+ *                              is infinite; y0 breaks the constraints; or a root function stays at zero. */
 SCHURSTEP_EXPORT int SchurStepEvolve(SchurStepMem mem, sunrealtype tout, N_Vector yout, sunrealtype* tret,
                                      int itask);
 
-/** The k-th derivative of the exponential dense output at a time within the last step.
- *  @retval ARK_BAD_T    `t` is outside that step.
- *  @retval ARK_BAD_DKY  `dky` is NULL or has another shape. */
+/** Gives the solution or a derivative of it within the last step. That step is lost if a later one fails.
+ *  @param[in]  t    The time.
+ *  @param[in]  k    The order of the derivative, from 0. Each order costs about a power of h in accuracy.
+ *  @param[out] dky  Shaped like y0.
+ *  @retval ARK_BAD_T        `t` is outside that step.
+ *  @retval ARK_BAD_DKY      `dky` is NULL or has another shape.
+ *  @retval ARK_ERR_FAILURE  The result overflows. */
 SCHURSTEP_EXPORT int SchurStepGetDky(SchurStepMem mem, sunrealtype t, int k, N_Vector dky);
 
 /** Continues from a new time and state, in either direction. Options, counters, the step size and the
- *  factorisation stay; the stop time is cleared. Call it after changing anything that F depends on,
- *  to have the change act exactly from `t` on. */
+ *  factorisation stay; the stop time is cleared. Call it after changing anything that F depends on, to have
+ *  the change act exactly from `t` on.
+ *  @param t  The new time.
+ *  @param y  The new state. */
 SCHURSTEP_EXPORT int SchurStepReset(SchurStepMem mem, sunrealtype t, N_Vector y);
 
-/** Starts a new problem of the same size. Options stay; counters and the step size start afresh. For an
- *  integrator from SchurStepCreate, `fe` is the new F, `fi` must be NULL, and A and its factorisation stay.
- */
+/** Starts a new problem of the same size. Options stay; counters and the step size start afresh. An
+ *  integrator from SchurStepCreate() keeps A and its factorisation.
+ *  @param fe  The new fe, or the new F.
+ *  @param fi  The new fi. It must be NULL for an integrator from SchurStepCreate().
+ *  @param t0  The initial time.
+ *  @param y0  The initial state. */
 SCHURSTEP_EXPORT int SchurStepReInit(SchurStepMem mem, ARKRhsFn fe, ARKRhsFn fi, sunrealtype t0, N_Vector y0);
 
-/** Continues from a state of another size, with the step size scaled by `hscale`. Counters stay. Constraints
- *  are switched off, and vector tolerances and a matrix A or M must be given again. `resize` and its data are
- *  not needed, since all vectors are cloned anew from `y`. */
+/** Continues from a state of another size. Counters stay. Constraints are switched off, and vector tolerances
+ *  and a matrix A or M must be given again.
+ *  @param y            The new state. All other vectors are cloned anew from it.
+ *  @param hscale       The factor for the next step size; 0 or less stands for 1.
+ *  @param t            The time of `y`.
+ *  @param resize       Not used; it is here for ARKStep's sake.
+ *  @param resize_data  Likewise. */
 SCHURSTEP_EXPORT int SchurStepResize(SchurStepMem mem, N_Vector y, sunrealtype hscale, sunrealtype t,
                                      ARKVecResizeFn resize, void* resize_data);
 
-/* ---- Roots ---- */
+/** @} */
 
-/** Has SchurStepEvolve return ARK_ROOT_RETURN wherever one of the `count` components of g changes sign; 0
- * ends the search. If g fails or is NaN, SchurStepEvolve returns ARK_RTFUNC_FAIL. With the same count
- * as before, the directions stay. */
-SCHURSTEP_EXPORT int SchurStepRootInit(SchurStepMem mem, int count, ARKRootFn g);
-/** For each component: +1 for rising roots only, -1 for falling ones, 0 for both. Follows SchurStepRootInit.
- */
-SCHURSTEP_EXPORT int SchurStepSetRootDirection(SchurStepMem mem, int* directions);
-/** For each component: +1 if it rose through zero at the last root, -1 if it fell, else 0. */
-SCHURSTEP_EXPORT int SchurStepGetRootInfo(SchurStepMem mem, int* found);
+/** @defgroup messages Messages
+ *  @{ */
 
-/* ---- Options ---- */
+/** Receives every error and warning. The arguments are those of ARKODE 6's handler.
+ *  @param flag      That of the failure, or ARK_WARNING.
+ *  @param module    "schurstep".
+ *  @param function  The call that sends the message.
+ *  @param message   The cause, which is valid during this call.
+ *  @param data      As given to SchurStepSetErrHandlerFn(). */
+typedef void (*SchurStepErrHandlerFn)(int flag, const char* module, const char* function, char* message,
+                                      void* data);
 
-/** "AUTO" (the default) takes "ADAMS" or "ERK54", whichever is cheaper. "ERK43ZB" and "ERK32ZB" are adaptive
- *  too. "ERK4HO5", "ERK4K", "ERK4CM" and "EULER" need fixed steps, which "ADAMS" cannot take. */
-SCHURSTEP_EXPORT int SchurStepSetMethod(SchurStepMem mem, const char* name);
-/** Picks the cheapest method with an error estimate and at least this order, up to 5; 0 is the default. */
-SCHURSTEP_EXPORT int SchurStepSetOrder(SchurStepMem mem, int order);
-SCHURSTEP_EXPORT int SchurStepSetForm(SchurStepMem mem, SchurStepForm form);
-/** The bytes that a plan for A may take; 0 restores the default, half of the process's usable memory. AUTO
- * keeps within it, and with a form that would pass it SchurStepEvolve returns ARK_MEM_FAIL at once. */
-SCHURSTEP_EXPORT int SchurStepSetMemoryLimit(SchurStepMem mem, sunrealtype bytes);
-SCHURSTEP_EXPORT int SchurStepSetUserData(SchurStepMem mem, void* user_data);
-
-/** A step passes if the RMS of error_i / (reltol |y_i| + abstol_i) is at most 1. Defaults: 1e-4, 1e-9. */
-SCHURSTEP_EXPORT int SchurStepSStolerances(SchurStepMem mem, sunrealtype reltol, sunrealtype abstol);
-SCHURSTEP_EXPORT int SchurStepSVtolerances(SchurStepMem mem, sunrealtype reltol, N_Vector abstol);
-/** Has `weights` compute the error weights, which must be positive. It gets the user data. */
-SCHURSTEP_EXPORT int SchurStepWFtolerances(SchurStepMem mem, ARKEwtFn weights);
-
-/** Takes steps of size `h`, with no error test; 0 restores adaptivity. Its sign is the direction of time. */
-SCHURSTEP_EXPORT int SchurStepSetFixedStep(SchurStepMem mem, sunrealtype h);
-/** The first step after creation or a reset; 0 has it estimated. */
-SCHURSTEP_EXPORT int SchurStepSetInitStep(SchurStepMem mem, sunrealtype h);
-/** Bounds on |h| for adaptive steps; 0 or less lifts the bound. */
-SCHURSTEP_EXPORT int SchurStepSetMinStep(SchurStepMem mem, sunrealtype hmin);
-SCHURSTEP_EXPORT int SchurStepSetMaxStep(SchurStepMem mem, sunrealtype hmax);
-/** Adaptive steps can be far longer than the features of F, so F is also sampled between their stages, and a
- *  step that has missed something is taken back. With 0, the default, that is done at each output and as
- *  often as the solution's own time scale asks. Otherwise it is done at each output and at this interval,
- * which should be below the width of the narrowest pulse. INFINITY turns it off. */
-SCHURSTEP_EXPORT int SchurStepSetSampleInterval(SchurStepMem mem, sunrealtype interval);
-/** Steps allowed in one SchurStepEvolve; 0 restores 500, and a negative value lifts the limit. */
-SCHURSTEP_EXPORT int SchurStepSetMaxNumSteps(SchurStepMem mem, long int steps);
-/** Failed error tests allowed in one step; 0 or less restores 20. */
-SCHURSTEP_EXPORT int SchurStepSetMaxErrTestFails(SchurStepMem mem, int failures);
-/** No step crosses `tstop`, and F is never called beyond it. */
-SCHURSTEP_EXPORT int SchurStepSetStopTime(SchurStepMem mem, sunrealtype tstop);
-SCHURSTEP_EXPORT int SchurStepClearStopTime(SchurStepMem mem);
-
-/** For each entry of y at the end of a step: 0 for no constraint, 1 for >= 0, 2 for > 0, -1 for <= 0 and -2
- *  for < 0. NULL removes them. If shorter steps cannot meet them, SchurStepEvolve returns ARK_CONSTR_FAIL. */
-SCHURSTEP_EXPORT int SchurStepSetConstraints(SchurStepMem mem, N_Vector constraints);
-/** Violations allowed in one step; 0 or less restores 10. */
-SCHURSTEP_EXPORT int SchurStepSetMaxNumConstrFails(SchurStepMem mem, int failures);
-/** Calls `process` with each new state, which it may change. NULL removes it. */
-SCHURSTEP_EXPORT int SchurStepSetPostprocessStepFn(SchurStepMem mem, ARKPostProcessFn process);
-#if SCHURSTEP_SINCE(6, 7, 0)
-/** Has `controller`, which stays the caller's, propose the step sizes. NULL restores the built-in one. */
-SCHURSTEP_EXPORT int SchurStepSetAdaptController(SchurStepMem mem, SUNAdaptController controller);
-#endif
-
-/* ---- Messages ---- */
-
-/** Sends messages to `handler`; NULL sends them to the error file again. */
+/** Sends messages to a function, and not to the error file.
+ *  @param handler  NULL, the default, sends them to the file.
+ *  @param data     Passed to `handler`. */
 SCHURSTEP_EXPORT int SchurStepSetErrHandlerFn(SchurStepMem mem, SchurStepErrHandlerFn handler, void* data);
-/** The file for messages, stderr at first; NULL silences them. */
+
+/** Sets the error file.
+ *  @param file  It stays yours. The default is stderr, and NULL silences messages. */
 SCHURSTEP_EXPORT int SchurStepSetErrFile(SchurStepMem mem, FILE* file);
-/** The message of the last failure, or "". It is valid until the next call on `mem`. */
+
+/** Gives the cause of the last failure, wherever its message went.
+ *  @return The message, or "". It is valid until the next call on `mem`. */
 SCHURSTEP_EXPORT const char* SchurStepGetLastError(SchurStepMem mem);
-/** The name of a flag, such as "ARK_ILL_INPUT". The caller frees it with free(), as with ARKStep. */
+
+/** Names a flag.
+ *  @param flag  What a call has returned.
+ *  @return A name such as "ARK_ILL_INPUT". Free it with free(), as with ARKStep. */
 SCHURSTEP_EXPORT char* SchurStepGetReturnFlagName(long int flag);
 
-/* ---- Statistics ---- */
-
-SCHURSTEP_EXPORT int SchurStepGetNumSteps(SchurStepMem mem, long int* steps);
-SCHURSTEP_EXPORT int SchurStepGetNumStepAttempts(SchurStepMem mem, long int* attempts);
-SCHURSTEP_EXPORT int SchurStepGetNumErrTestFails(SchurStepMem mem, long int* failures);
-SCHURSTEP_EXPORT int SchurStepGetNumConstrFails(SchurStepMem mem, long int* failures);
-/** Attempts given up because a right-hand side asked for a shorter step, or a value was not finite. */
-SCHURSTEP_EXPORT int SchurStepGetNumStepSolveFails(SchurStepMem mem, long int* failures);
-SCHURSTEP_EXPORT int SchurStepGetNumGEvals(SchurStepMem mem, long int* evaluations);
-/** Calls of F (or fe), and of fi. */
-SCHURSTEP_EXPORT int SchurStepGetNumRhsEvals(SchurStepMem mem, long int* fe_evals, long int* fi_evals);
-/** How often A was planned and factored, and the wall-clock seconds that took in all. */
-SCHURSTEP_EXPORT int SchurStepGetNumFactorizations(SchurStepMem mem, long int* factorizations);
-SCHURSTEP_EXPORT int SchurStepGetSetupTime(SchurStepMem mem, sunrealtype* seconds);
-SCHURSTEP_EXPORT int SchurStepGetActualInitStep(SchurStepMem mem, sunrealtype* h);
-SCHURSTEP_EXPORT int SchurStepGetLastStep(SchurStepMem mem, sunrealtype* h);
-/** The step that will be tried next. */
-SCHURSTEP_EXPORT int SchurStepGetCurrentStep(SchurStepMem mem, sunrealtype* h);
-/** The end of the last step, which may lie beyond the last output. Inside a right-hand side or the function
- *  that processes each step, it is the time that the function was given. */
-SCHURSTEP_EXPORT int SchurStepGetCurrentTime(SchurStepMem mem, sunrealtype* t);
-SCHURSTEP_EXPORT int SchurStepGetErrWeights(SchurStepMem mem, N_Vector weights);
-SCHURSTEP_EXPORT int SchurStepGetEstLocalErrors(SchurStepMem mem, N_Vector errors);
-/** Prints every statistic, as a table or as one line of CSV. */
-SCHURSTEP_EXPORT int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format);
-/** Prints which form was chosen, why, and what it cost. Before the first step it makes the plan. */
-SCHURSTEP_EXPORT int SchurStepPrintPlan(SchurStepMem mem, FILE* out);
+/** @} */
 
 #ifdef __cplusplus
 }
 #endif
 
+#include <schurstep/events.h>
 #include <schurstep/linear.h>
 #include <schurstep/multirate.h>
+#include <schurstep/options.h>
 #include <schurstep/parallel.h>
+#include <schurstep/solver.h>
+#include <schurstep/statistics.h>
 
 #endif

@@ -92,6 +92,15 @@ int Propagator::estimate_order() const {
   return method_.tableau ? method_.tableau->estimate_order() : stepper_->forcing_degree();
 }
 
+const char* Propagator::method_name() const {
+  const Family family = run_.settings.family;
+  if (!stepper_ && family == Family::automatic) return "AUTO";
+  const Tableau* const tableau = stepper_                  ? method_.tableau
+                                 : family == Family::adams ? nullptr
+                                                           : run_.settings.tableau;
+  return tableau ? tableau->name().data() : "ADAMS";
+}
+
 void Propagator::accept(double h) {
   stepper_->accept();
   choice_.count(h);

@@ -26,6 +26,8 @@ class Propagator {
   int estimate_order() const;
   /// The order of the last attempt, or 0 if there has been none.
   int order() const { return stepper_ ? estimate_order() + 1 : 0; }
+  /// That of the last attempt, or the one that is set if there has been none.
+  const char* method_name() const;
   /// The plan. Before the first step, it is made for a run to the stop time or of unit length.
   const Plan& ensure_plan();
   void discard_plans();

@@ -4,21 +4,9 @@
 
 #include <algorithm>
 
-#include "linalg/collective.hpp"
 #include "linalg/sun_matrix.hpp"
 
 namespace schurstep {
-
-std::shared_ptr<const Matrix> copy_block(SUNMatrix matrix, const Vector& model, const char* name) {
-  std::shared_ptr<const Matrix> copy;
-  collectively(model, "reading a matrix", [&] {
-    if (!matrix) return;
-    require(model.has_array(),
-            "a SUNMatrix needs a vector whose entries are in host memory: give A by SchurStepSetMatrixTimes");
-    copy = std::make_shared<Matrix>(read_matrix(matrix, model.size(), name));
-  });
-  return copy;
-}
 
 OwnedSunMatrix clone_storage(SUNMatrix matrix) {
   if (!matrix) return nullptr;

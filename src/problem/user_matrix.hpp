@@ -24,9 +24,6 @@ struct Role {
   Failure code;
 };
 
-/// A copy of a matrix that acts on the local entries of `model`, or null for NULL. Collective.
-std::shared_ptr<const Matrix> copy_block(SUNMatrix matrix, const Vector& model, const char* name);
-
 /// A SUNMatrix of the same kind and entries, or null for NULL. `matrix` must have passed check_shape().
 OwnedSunMatrix clone_storage(SUNMatrix matrix);
 

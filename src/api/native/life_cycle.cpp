@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "api/handle.hpp"
-#include "problem/user_matrix.hpp"
+#include "problem/given_matrix.hpp"
 
 using namespace schurstep;
 

@@ -2,6 +2,7 @@
 #include "api/handle.hpp"
 #include "linalg/collective.hpp"
 #include "linalg/sun_matrix.hpp"
+#include "problem/given_matrix.hpp"
 #include "problem/given_part.hpp"
 #include "problem/user_matrix.hpp"
 
@@ -12,6 +13,14 @@ namespace {
 template <class Change>
 int change_system(SchurStepMem mem, const char* function, const Change& change) {
   return guarded(mem, function, [&](Integrator& integrator) { change(integrator.system); });
+}
+
+/// Replaces A by `copy(model)`.
+template <class Copy>
+int set_matrix(SchurStepMem mem, const char* function, const Copy& copy) {
+  return change_system(mem, function, [&](System& system) {
+    system.set_linear_part(make_matrix_part(copy(system.model()), system.model()));
+  });
 }
 
 int get_count(SchurStepMem mem, const char* function, long* out, long CallCounts::*count) {
@@ -28,9 +37,21 @@ void check_storage(SUNMatrix matrix, const System& system, const char* name) {
 }  // namespace
 
 int SchurStepSetMatrix(SchurStepMem mem, SUNMatrix A) {
-  return change_system(mem, __func__, [&](System& system) {
-    system.set_linear_part(make_matrix_part(copy_block(A, system.model(), "the matrix A"), system.model()));
-  });
+  return set_matrix(mem, __func__, [&](const Vector& model) { return copy_block(A, model, "the matrix A"); });
+}
+
+int SchurStepSetDiagonal(SchurStepMem mem, N_Vector diagonal) {
+  return set_matrix(mem, __func__, [&](const Vector& model) { return copy_diagonal(diagonal, model); });
+}
+
+int SchurStepSetComplexDiagonal(SchurStepMem mem, N_Vector diagonal) {
+  return set_matrix(mem, __func__,
+                    [&](const Vector& model) { return copy_complex_diagonal(diagonal, model); });
+}
+
+int SchurStepSetComplexMatrix(SchurStepMem mem, SUNMatrix real, SUNMatrix imaginary) {
+  return set_matrix(mem, __func__,
+                    [&](const Vector& model) { return copy_complex_block(real, imaginary, model, "A"); });
 }
 
 int SchurStepSetMatrixTimes(SchurStepMem mem, SchurStepTimesFn times) {
@@ -98,6 +119,13 @@ int SchurStepSetMassMatrix(SchurStepMem mem, SUNMatrix M) {
     const std::shared_ptr<const Matrix> matrix = copy_block(M, system.model(), "the mass matrix");
     // Only a linear system function needs M as a SUNMatrix.
     system.mass.set(matrix, system.additive() ? clone_storage(M) : nullptr, system.model());
+  });
+}
+
+int SchurStepSetComplexMassMatrix(SchurStepMem mem, SUNMatrix real, SUNMatrix imaginary) {
+  return change_system(mem, __func__, [&](System& system) {
+    system.mass.set(copy_complex_block(real, imaginary, system.model(), "the mass matrix"), nullptr,
+                    system.model());
   });
 }
 

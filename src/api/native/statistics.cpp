@@ -125,6 +125,10 @@ int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) 
   });
 }
 
+int SchurStepGetMethod(SchurStepMem mem, const char** name) {
+  return get(mem, __func__, name, [](Integrator& integrator) { return integrator.propagator.method_name(); });
+}
+
 void schurstep::print_plan(Integrator& integrator, const Plan& plan, FILE* out) {
   const std::string method = integrator.propagator.choice().describe();
   std::fprintf(out, "Form: %s\n%sMethod: %sSet-up: %.3g s for %ld plan(s), n = %td\n", plan.form.c_str(),
