@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include <cmath>
+#include <complex>
 #include <initializer_list>
 
 #include "common/text_reader.hpp"
@@ -11,10 +12,11 @@ namespace example {
 namespace {
 
 using std::to_string;
+using Complex = std::complex<double>;
 
 enum class Layout { coordinate, array };
-enum class Field { real, integer, pattern };
-enum class Symmetry { general, symmetric, skew };
+enum class Field { real, complex, integer, pattern };
+enum class Symmetry { general, symmetric, skew, hermitian };
 
 struct Header {
   Layout layout;
@@ -60,12 +62,14 @@ Header read_banner(const TextReader& text) {
       keyword<Field>(text, 3,
                      {{"real", Field::real},
                       {"double", Field::real},
+                      {"complex", Field::complex},
                       {"integer", Field::integer},
                       {"pattern", Field::pattern}}),
       keyword<Symmetry>(text, 4,
                         {{"general", Symmetry::general},
                          {"symmetric", Symmetry::symmetric},
-                         {"skew-symmetric", Symmetry::skew}})};
+                         {"skew-symmetric", Symmetry::skew},
+                         {"hermitian", Symmetry::hermitian}})};
   if (header.field == Field::pattern &&
       (header.layout == Layout::array || header.symmetry == Symmetry::skew)) {
     text.fail("a pattern has no values, so it can be neither an array nor skew-symmetric");
@@ -82,7 +86,7 @@ Header read_header(TextReader& text) {
   const long n = header.rows = text.integer(0, 1, kMaxDimension, "the number of rows");
   header.columns = text.integer(1, 1, kMaxDimension, "the number of columns");
   if (header.symmetry != Symmetry::general && header.columns != n) {
-    text.fail("a symmetric or skew-symmetric matrix must be square");
+    text.fail("a symmetric, skew-symmetric or Hermitian matrix must be square");
   }
   if (!array) {
     header.stored = text.integer(2, 0, kMaxEntries, "the number of entries");
@@ -105,8 +109,18 @@ void expect_end(TextReader& text, long count) {
   if (text.next_data()) text.fail("the file goes on after its " + to_string(count) + " entries");
 }
 
-double read_value(const TextReader& text, std::size_t word, Field field) {
-  if (field == Field::pattern) return 1;
+/// The value on a line that begins with the words `position`, which is empty or "row column ".
+Complex read_value(const TextReader& text, const std::string& position, Field field) {
+  const std::size_t word = position.empty() ? 0 : 2;
+  if (field == Field::pattern) {
+    text.expect(2, "row column");
+    return 1;
+  }
+  if (field == Field::complex) {
+    text.expect(word + 2, (position + "real imaginary").c_str());
+    return {text.real(word), text.real(word + 1)};
+  }
+  text.expect(word + 1, (position + "value").c_str());
   const double value = text.real(word);
   if (field == Field::integer && value != std::floor(value)) {
     text.fail(text.quoted(word) + " is not an integer, as the banner promises");
@@ -114,59 +128,61 @@ double read_value(const TextReader& text, std::size_t word, Field field) {
   return value;
 }
 
+void add_value(long row, long column, Complex value, SquareMatrix& matrix) {
+  if (value.real() != 0) matrix.entries.push_back({row, column, value.real()});
+  if (value.imag() != 0) matrix.imaginary.push_back({row, column, value.imag()});
+}
+
 /// Adds a stored entry and the one that its symmetry implies.
-void add_entry(const Entry& entry, Symmetry symmetry, std::vector<Entry>& entries) {
-  if (entry.value == 0) return;
-  entries.push_back(entry);
-  if (symmetry == Symmetry::general || entry.row == entry.column) return;
-  entries.push_back({entry.column, entry.row, symmetry == Symmetry::skew ? -entry.value : entry.value});
+void add_entry(const TextReader& text, long row, long column, Complex value, Symmetry symmetry,
+               SquareMatrix& matrix) {
+  add_value(row, column, value, matrix);
+  if (symmetry == Symmetry::general) return;
+  const Complex mirror = symmetry == Symmetry::skew        ? -value
+                         : symmetry == Symmetry::hermitian ? std::conj(value)
+                                                           : value;
+  if (row != column) return add_value(column, row, mirror, matrix);
+  if (mirror == value) return;
+  text.fail(symmetry == Symmetry::skew ? "a skew-symmetric matrix has a zero diagonal"
+                                       : "a Hermitian matrix has a real diagonal");
 }
 
 /// An array runs down the columns; with a symmetry, down those of the lower triangle.
-std::vector<Entry> read_array(TextReader& text, const Header& header) {
-  std::vector<Entry> entries;
+void read_array(TextReader& text, const Header& header, SquareMatrix& matrix) {
   long done = 0;
   for (long column = 0; column < header.columns; ++column) {
     const long below = header.symmetry == Symmetry::skew ? column + 1 : column;
     for (long row = header.symmetry == Symmetry::general ? 0 : below; row < header.rows; ++row) {
       next_record(text, done++, header.stored);
-      text.expect(1, "value");
-      add_entry({row, column, read_value(text, 0, header.field)}, header.symmetry, entries);
+      add_entry(text, row, column, read_value(text, "", header.field), header.symmetry, matrix);
     }
   }
-  return entries;
 }
 
-std::vector<Entry> read_coordinates(TextReader& text, const Header& header) {
-  const bool pattern = header.field == Field::pattern;
-  std::vector<Entry> entries;
+void read_coordinates(TextReader& text, const Header& header, SquareMatrix& matrix) {
   bool lower = false;
   bool upper = false;
   for (long done = 0; done < header.stored; ++done) {
     next_record(text, done, header.stored);
-    text.expect(pattern ? 2 : 3, pattern ? "row column" : "row column value");
-    const Entry entry{text.integer(0, 1, header.rows, "the row") - 1,
-                      text.integer(1, 1, header.columns, "the column") - 1,
-                      read_value(text, 2, header.field)};
+    const Complex value = read_value(text, "row column ", header.field);
+    const long row = text.integer(0, 1, header.rows, "the row") - 1;
+    const long column = text.integer(1, 1, header.columns, "the column") - 1;
     // Either triangle will do. A file with both would have its entries doubled.
-    lower = lower || entry.row > entry.column;
-    upper = upper || entry.row < entry.column;
+    lower = lower || row > column;
+    upper = upper || row < column;
     if (header.symmetry != Symmetry::general && lower && upper) {
       text.fail("the file has entries in both triangles; give one, or declare the matrix general");
     }
-    if (header.symmetry == Symmetry::skew && entry.row == entry.column && entry.value != 0) {
-      text.fail("a skew-symmetric matrix has a zero diagonal");
-    }
-    add_entry(entry, header.symmetry, entries);
+    add_entry(text, row, column, value, header.symmetry, matrix);
   }
-  return entries;
 }
 
-std::vector<Entry> read_entries(TextReader& text, const Header& header) {
-  std::vector<Entry> entries =
-      header.layout == Layout::array ? read_array(text, header) : read_coordinates(text, header);
+/// The size of the result is the number of rows.
+SquareMatrix read_entries(TextReader& text, const Header& header) {
+  SquareMatrix matrix{header.rows, header.field == Field::complex, {}, {}};
+  header.layout == Layout::array ? read_array(text, header, matrix) : read_coordinates(text, header, matrix);
   expect_end(text, header.stored);
-  return entries;
+  return matrix;
 }
 
 std::string shape(const Header& header) { return to_string(header.rows) + " x " + to_string(header.columns); }
@@ -191,19 +207,21 @@ SquareMatrix read_matrix(std::istream& in, const std::string& name) {
     text.fail("expected a banner such as '%%MatrixMarket matrix coordinate real general'");
   const Header header = read_header(text);
   if (header.rows != header.columns) text.fail("the matrix is " + shape(header) + ", not square");
-  return {header.rows, read_entries(text, header)};
+  return read_entries(text, header);
 }
 
-std::vector<double> read_vector(std::istream& in, const std::string& name, long n) {
+Column read_vector(std::istream& in, const std::string& name, long n) {
   TextReader text(in, name);
-  if (!find_banner(text)) return read_list(text, n);
+  if (!find_banner(text)) return {read_list(text, n)};
   const Header header = read_header(text);
   if (!(header.rows == n && header.columns == 1) && !(header.rows == 1 && header.columns == n)) {
     text.fail("expected a vector of length " + to_string(n) + ", but this is " + shape(header));
   }
-  std::vector<double> values(n);
-  for (const Entry& entry : read_entries(text, header)) values[entry.row + entry.column] += entry.value;
-  return values;
+  const SquareMatrix line = read_entries(text, header);
+  Column column{std::vector<double>(n), std::vector<double>(line.complex ? n : 0)};
+  for (const Entry& entry : line.entries) column.real[entry.row + entry.column] += entry.value;
+  for (const Entry& entry : line.imaginary) column.imaginary[entry.row + entry.column] += entry.value;
+  return column;
 }
 
 Reference read_reference(std::istream& in, const std::string& name, long n) {

@@ -14,17 +14,24 @@ namespace example {
 constexpr long kMaxDimension = 10'000'000;
 constexpr long kMaxEntries = 200'000'000;
 
+/// The nonzeros of both triangles. A repeated position stands for the sum of its values.
 struct SquareMatrix {
   long size = 0;
-  /// The nonzeros of both triangles. A repeated position stands for the sum of its values.
-  std::vector<Entry> entries;
+  bool complex = false;
+  std::vector<Entry> entries;  ///< the real parts
+  std::vector<Entry> imaginary;
 };
 
-/// Coordinate or array; real, integer or pattern; general, symmetric or skew-symmetric.
+/// Coordinate or array; real, complex, integer or pattern; general, symmetric, skew-symmetric or Hermitian.
 SquareMatrix read_matrix(std::istream& in, const std::string& name);
 
-/// A Matrix Market row or column of length `n`, or just `n` numbers.
-std::vector<double> read_vector(std::istream& in, const std::string& name, long n);
+struct Column {
+  std::vector<double> real;
+  std::vector<double> imaginary{};  ///< empty unless the file is complex
+};
+
+/// A Matrix Market row or column of length `n`, or just `n` real numbers.
+Column read_vector(std::istream& in, const std::string& name, long n);
 
 /// A solution of y' = A y + b from y(0) = `initial` to y(`end`) = `final`.
 struct Reference {

@@ -72,8 +72,8 @@ class Script {
   void add(const Image& image) {
     const long rows = image.columns > 1 ? static_cast<long>(image.values.size()) / image.columns : 0;
     if (rows < 2) throw std::invalid_argument("an image needs at least two rows and two columns");
-    text_ << "set autoscale fix\nunset grid\nset palette defined (0 '#30123b', 1 '#2a788e', 2 '#5ec962', 3 "
-             "'#fde725')\n"
+    text_ << "set autoscale fix\nunset grid\nset format cb '%g'\n"
+          << "set palette defined (0 '#30123b', 1 '#2a788e', 2 '#5ec962', 3 '#fde725')\n"
           << "$image << END\n";
     for (long i = 0; i < rows * image.columns; ++i)
       text_ << image.values[i] << ((i + 1) % image.columns ? ' ' : '\n');

@@ -1,7 +1,5 @@
 #include "common/simulation.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -38,7 +36,7 @@ Simulation::Simulation(Options& options, const Defaults& defaults)
   options.add("size", &size, defaults.size_help);
   options.add("end", &end, "end time");
   options.add("tolerance", &tolerance, "relative and absolute tolerance");
-  options.add("method", &method_, "ERK54, ERK43ZB or ERK32ZB; with --step, any method");
+  options.add("method", &method_, "AUTO, ADAMS, ERK54, ERK43ZB or ERK32ZB; with --step, any but ADAMS");
   options.add("step", &step_, "take steps of this size, with no error control");
   options.add("outputs", &outputs_, "evenly spaced times of output");
   options.add("csv", &csv_path_, "write the outputs to this file, or - for standard output");
@@ -53,6 +51,7 @@ SchurStepMem Simulation::adopt(SchurStepMem mem) {
   if (!mem) throw std::runtime_error("the integrator could not be created");
   mem_.reset(mem);
   timer_ = Timer();
+  progress_.emplace(end, csv_path_ == "-");
   check(SchurStepSetErrFile(mem, nullptr));  // check() reports failures
   check(SchurStepSetMaxNumSteps(mem, -1));
   check(SchurStepSetStopTime(mem, end));
@@ -74,18 +73,7 @@ void Simulation::record(double t, const Values& u) {
   csv_->row(t, u.data());
   if (!picture.empty()) history_.push_back(u);
   seconds_ = timer_.seconds();
-  show_progress(t);
-}
-
-/// The cursor is left at the start of the line, so that a message of failure takes its place.
-void Simulation::show_progress(double t) {
-  if (!isatty(STDERR_FILENO) || (csv_path_ == "-" && isatty(STDOUT_FILENO))) return;
-  if (t == end) {
-    std::fputs("\033[K", stderr);
-  } else if (seconds_ > shown_ + 0.1) {
-    std::fprintf(stderr, "\033[Kt = %.4g (%.0f%%), %.1f s\r", t, 100 * t / end, seconds_);
-    shown_ = seconds_;
-  }
+  t == end ? progress_->erase() : progress_->show(t);
 }
 
 void Simulation::note_error(double difference) {

@@ -8,6 +8,7 @@
 #include "common/csv.hpp"
 #include "common/plot.hpp"
 #include "common/program.hpp"
+#include "common/progress.hpp"
 #include "common/sundials.hpp"
 
 namespace example {
@@ -62,20 +63,18 @@ class Simulation {
   void conclude(const char* reference) const;
 
  private:
-  void show_progress(double t);
-
   long outputs_;
-  std::string method_ = "ERK54";
+  std::string method_ = "AUTO";
   double step_ = 0;
   double max_error_ = 0;
   std::string csv_path_;
 
   std::unique_ptr<std::remove_pointer_t<SchurStepMem>, void (*)(SchurStepMem)> mem_;
   std::optional<Csv> csv_;
+  std::optional<Progress> progress_;
   std::vector<Values> history_;
   Timer timer_;
   double seconds_ = 0;  ///< at the last output
-  double shown_ = 0;    ///< when the progress line was last written
   double error_ = 0;
 };
 

@@ -87,7 +87,8 @@ void solve(Options& options) {
   SchurStepMem mem = run.adopt(SchurStepCreate(GrayScott::reaction, a.get(), 0, y.get(), run.context.get()));
   run.check(SchurStepSetUserData(mem, &equation));
   run.check(SchurStepSStolerances(mem, run.tolerance, run.tolerance));
-  Replay replay(run, GrayScott::reaction, &equation, a, y, 50);
+  const auto multiply = [&](N_Vector u, N_Vector out) { SUNMatMatvec(a.get(), u, out); };
+  Replay replay(run, GrayScott::reaction, &equation, multiply, y, 50);
   run.record(0, values_of(y));
   for (double t : run.output_times()) {
     run.check(SchurStepEvolve(mem, t, y.get(), &t, ARK_NORMAL));

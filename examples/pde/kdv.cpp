@@ -3,7 +3,7 @@
 //   u_t = -u_xxx - 6 u u_x  on [-40, 40), periodic.
 //
 // The tall one overtakes the short one, and both come out unchanged but for a shift. Mode k turns at the rate
-// k^3, so A has a 2 x 2 rotation for each (re, im) pair, which schurstep treats as one complex number.
+// k^3, so A is the complex diagonal i k^3. Like the modes, it is stored as (re, im) pairs.
 //
 // needs: schurstep::fftw
 // ctest: --size 400 --end 5 --outputs 10
@@ -52,14 +52,11 @@ void solve(Options& options) {
   const Values start = exact(0);
   const Vector y = make_vector(fourier.to_modes(start), run.context);
 
-  const Matrix a = make_band(n, 1, 1, run.context);
-  for (long mode = 0; mode < n / 2; ++mode) {
-    const double rate = std::pow(fourier.wavenumber(mode), 3);
-    SM_ELEMENT_B(a, 2 * mode, 2 * mode + 1) = -rate;
-    SM_ELEMENT_B(a, 2 * mode + 1, 2 * mode) = rate;
-  }
+  const Values symbol =
+      tabulate(n, [&](long i) { return i % 2 == 0 ? 0 : std::pow(fourier.wavenumber(i / 2), 3); });
 
-  SchurStepMem mem = run.adopt(SchurStepCreate(nonlinear_term, a.get(), 0, y.get(), run.context.get()));
+  SchurStepMem mem = run.adopt(SchurStepCreate(nonlinear_term, nullptr, 0, y.get(), run.context.get()));
+  run.check(SchurStepSetComplexDiagonal(mem, make_vector(symbol, run.context).get()));
   run.check(SchurStepSetUserData(mem, &fourier));
   run.check(SchurStepSStolerances(mem, run.tolerance, run.tolerance));
   run.record(0, start);

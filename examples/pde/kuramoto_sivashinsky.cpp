@@ -30,16 +30,18 @@ void solve(Options& options) {
   const Values start = tabulate(n, [&](long i) { return std::cos(x[i] / 16) * (1 + std::sin(x[i] / 16)); });
   const Vector y = make_vector(fourier.to_modes(start), run.context);
 
-  const Matrix a = make_band(n, 0, 0, run.context);
-  for (long i = 0; i < n; ++i) {
-    const double k = fourier.wavenumber(i / 2);
-    SM_ELEMENT_B(a, i, i) = k * k - k * k * k * k;
-  }
+  // The real and the imaginary part of a mode have the same rate.
+  const auto rate = [&](long i) {
+    return std::pow(fourier.wavenumber(i / 2), 2) - std::pow(fourier.wavenumber(i / 2), 4);
+  };
+  const Vector symbol = make_vector(tabulate(n, rate), run.context);
 
-  SchurStepMem mem = run.adopt(SchurStepCreate(nonlinear_term, a.get(), 0, y.get(), run.context.get()));
+  SchurStepMem mem = run.adopt(SchurStepCreate(nonlinear_term, nullptr, 0, y.get(), run.context.get()));
+  run.check(SchurStepSetDiagonal(mem, symbol.get()));
   run.check(SchurStepSetUserData(mem, &fourier));
   run.check(SchurStepSStolerances(mem, run.tolerance, run.tolerance));
-  Replay replay(run, nonlinear_term, &fourier, a, y, 10);
+  const auto multiply = [&](N_Vector modes, N_Vector out) { N_VProd(symbol.get(), modes, out); };
+  Replay replay(run, nonlinear_term, &fourier, multiply, y, 10);
   run.record(0, start);
   for (double t : run.output_times()) {
     run.check(SchurStepEvolve(mem, t, y.get(), &t, ARK_NORMAL));

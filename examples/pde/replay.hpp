@@ -5,6 +5,7 @@
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <algorithm>
+#include <functional>
 #include <map>
 
 #include "common/simulation.hpp"
@@ -15,9 +16,12 @@ namespace example {
 /// A chaotic solution parts from any other in time, so the whole run could not be compared.
 class Replay {
  public:
+  /// out = A y
+  using Product = std::function<void(N_Vector y, N_Vector out)>;
+
   /// Of y' = A y + F(t, y), where F gets `data`. A stretch is the most outputs that fit in `span`, or one.
-  Replay(Simulation& run, ARKRhsFn f, void* data, const Matrix& a, const Vector& y0, double span)
-      : run_(run), f_(f), data_(data), a_(a.get()), product_(make_vector(values_of(y0), run.context)) {
+  Replay(Simulation& run, ARKRhsFn f, void* data, Product a, const Vector& y0, double span)
+      : run_(run), f_(f), data_(data), a_(std::move(a)), product_(make_vector(values_of(y0), run.context)) {
     Values times = run.output_times();
     const auto count = std::max<long>(1, std::upper_bound(times.begin(), times.end(), span) - times.begin());
     times.insert(times.begin(), 0);
@@ -40,7 +44,7 @@ class Replay {
   static int whole(sunrealtype t, N_Vector y, N_Vector f, void* data) {
     const Replay& self = *static_cast<const Replay*>(data);
     if (const int flag = self.f_(t, y, f, self.data_)) return flag;
-    if (SUNMatMatvec(self.a_, y, self.product_.get()) != 0) return -1;
+    self.a_(y, self.product_.get());
     N_VLinearSum(1, f, 1, self.product_.get(), f);
     return 0;
   }
@@ -65,7 +69,7 @@ class Replay {
   Simulation& run_;
   ARKRhsFn f_;
   void* data_;
-  SUNMatrix a_;
+  Product a_;
   Vector product_;
   std::map<double, double> stretches_;  ///< the end of each, by its start
   std::map<double, Values> states_;

@@ -25,3 +25,24 @@ expect(AnUnwritableTableFails 1 "cannot write absent/y.csv" matrix_market ${chai
 # From y0 = b = 1 the first species is at rest; by t = 1/2 the second has reached 2/1000 and the sum 4.5.
 expect(CsvHoldsTheSolution 0 "t,y1,y2,y3.0,1,1,1.0\\.5,(1|1\\.0000000000[0-9]*|0\\.9999999999[0-9]*),0\\.00(2|19999999)[0-9]*,3\\.49(8|79999999)"
        matrix_market ${chain}.mtx --b 1 --outputs 2 --csv -)
+set(data ${PROJECT_SOURCE_DIR}/examples/data)
+# 2 y' = -i H y turns (1, 0) into (cos(t/2), sin(t/2)).
+expect(AHamiltonianWithAMassTurnsASpin 0 "t,re1,im1,re2,im2.0,1,0,0,0.1,0\\.877582561[0-9]*,[^,]*,0\\.479425538"
+       matrix_market ${data}/spin.mtx --hamiltonian --mass ${data}/twice.mtx --y0 ${data}/spin_up.txt --outputs 1 --csv -)
+expect(AMassOfAnotherSizeIsNamed 1 "twice.mtx has 2 rows, but .*chain.mtx has 3" matrix_market ${chain}.mtx --mass ${data}/twice.mtx)
+expect(AnUnwritablePictureFails 1 "cannot write absent/y.png" matrix_market ${chain}.mtx --picture absent/y.png)
+
+# The tutorial's picture, from the file that its program has written.
+find_program(SCHURSTEP_GNUPLOT gnuplot)
+if(SCHURSTEP_GNUPLOT)
+  schurstep_add_test(example.TheTutorialDrawsItsPicture sh -c "\"$0\" && \"$1\" \"$2\" && test -s fisher.png"
+                     $<TARGET_FILE:fisher> ${SCHURSTEP_GNUPLOT} ${PROJECT_SOURCE_DIR}/examples/tutorial/fisher.gp)
+endif()
+
+# The second tutorial's program must run on schurstep, and agree with itself on CVODE.
+if(SCHURSTEP_WITH_CVODE)
+  add_executable(brusselator_ported ${PROJECT_SOURCE_DIR}/examples/tutorial/brusselator.c)
+  target_link_libraries(brusselator_ported PRIVATE schurstep::cvode_compat SUNDIALS::cvode)
+  schurstep_add_test(example.ThePortedTutorialAgreesWithCvode sh ${CMAKE_CURRENT_SOURCE_DIR}/compare_tutorial
+                     $<TARGET_FILE:brusselator> $<TARGET_FILE:brusselator_ported>)
+endif()

@@ -17,11 +17,11 @@ std::string file(const char* kind, const char* body) {
 }
 
 /// The matrix in `text`, row by row, by way of the SUNMatrix that the driver makes of it.
-Values rows_of(const std::string& text) {
+Values part_of(const std::string& text, std::vector<Entry> SquareMatrix::*part) {
   std::istringstream in(text);
   const SquareMatrix matrix = read_matrix(in, "A");
   const Context context = make_context();
-  const Matrix a = make_sparse(matrix.size, matrix.entries, context);
+  const Matrix a = make_sparse(matrix.size, matrix.*part, context);
   const sunindextype* starts = SUNSparseMatrix_IndexPointers(a.get());
   Values rows(matrix.size * matrix.size);
   for (long j = 0; j < matrix.size; ++j) {
@@ -32,9 +32,11 @@ Values rows_of(const std::string& text) {
   return rows;
 }
 
+Values rows_of(const std::string& text) { return part_of(text, &SquareMatrix::entries); }
+
 Values vector_of(const std::string& text) {
   std::istringstream in(text);
-  return read_vector(in, "v", 3);
+  return read_vector(in, "v", 3).real;
 }
 
 Reference reference_of(const std::string& text) {
@@ -74,6 +76,24 @@ TEST(MatrixMarket, ReadsEveryLayoutFieldAndSymmetry) {
   for (const auto& [text, rows] : cases) EXPECT_EQ(rows_of(text), rows) << text;
 }
 
+TEST(MatrixMarket, ReadsComplexFiles) {
+  const std::tuple<std::string, Values, Values> cases[] = {
+      {file("coordinate complex general", "2 2 2\n1 2 1 2\n2 2 0 -3\n"), {0, 1, 0, 0}, {0, 2, 0, -3}},
+      {file("coordinate complex hermitian", "2 2 2\n1 1 5 0\n2 1 3 4\n"), {5, 3, 3, 0}, {0, -4, 4, 0}},
+      {file("coordinate complex symmetric", "2 2 2\n1 1 5 1\n2 1 3 4\n"), {5, 3, 3, 0}, {1, 4, 4, 0}},
+      {file("coordinate complex skew-symmetric", "2 2 1\n2 1 3 4\n"), {0, -3, 3, 0}, {0, -4, 4, 0}},
+      {file("array complex Hermitian", "2 2\n1 0\n2 3\n4 0\n"), {1, 2, 2, 4}, {0, -3, 3, 0}},
+      {file("coordinate real hermitian", "2 2 1\n2 1 3\n"), {0, 3, 3, 0}, {0, 0, 0, 0}}};
+  for (const auto& [text, real, imaginary] : cases) {
+    EXPECT_EQ(rows_of(text), real) << text;
+    EXPECT_EQ(part_of(text, &SquareMatrix::imaginary), imaginary) << text;
+  }
+  std::istringstream in(file("array complex general", "2 1\n1 2\n3 4\n"));
+  const Column column = read_vector(in, "v", 2);
+  EXPECT_EQ(column.real, (Values{1, 3}));
+  EXPECT_EQ(column.imaginary, (Values{2, 4}));
+}
+
 TEST(MatrixMarket, ReadsAFileHoweverItWasSaved) {
   const std::string plain = file("coordinate real general", "2 2 2\n1 1 -150\n2 1 0.25\n");
   for (const std::string& text : std::initializer_list<std::string>{
@@ -98,8 +118,10 @@ TEST(MatrixMarket, RefusesAnythingElseWithTheLineAndTheCause) {
       {std::string("%\0%\0", 4), "A:1: the file is not text"},
       {"\xff\xfe%", "A:1: the file ends in the middle"},
       {file("coordinate real", ""), "A:1: expected '%%MatrixMarket matrix format field symmetry'"},
-      {file("coordinate complex general", ""), "A:1: 'complex' is not supported"},
-      {file("coordinate real hermitian", ""), "A:1: 'hermitian' is not supported"},
+      {file("coordinate quaternion general", ""), "A:1: 'quaternion' is not supported"},
+      {file("coordinate complex general", "2 2 1\n1 1 1\n"), "A:3: expected 'row column real imaginary'"},
+      {file("coordinate complex hermitian", "2 2 1\n1 1 1 1\n"),
+       "A:3: a Hermitian matrix has a real diagonal"},
       {file("array pattern general", ""), "A:1: a pattern has no values"},
       {general(""), "A:1: the file ends before the line of sizes"},
       {general("2 3 0\n"), "A:2: the matrix is 2 x 3, not square"},
