@@ -9,7 +9,7 @@
 namespace schurstep::test {
 namespace {
 
-enum class Wall { neumann, dirichlet, cell_dirichlet, periodic };
+enum class Wall { neumann, dirichlet, cell_dirichlet, periodic, robin };
 
 /// Species on a square of cells, interleaved, with diffusion and cubic reactions that tie each to the next.
 /// A source makes y_i = exact(t, i) the solution.
@@ -43,7 +43,7 @@ struct Dish {
         if (wall == Wall::periodic || (place + step >= 0 && place + step < side)) {
           sum += potential(i + ((place + step + side) % side - place) * stride) - own;
         } else if (wall != Wall::neumann) {
-          sum -= wall == Wall::dirichlet ? own : 2 * own;
+          sum -= own * (wall == Wall::robin ? 0.1 : wall == Wall::dirichlet ? 1 : 2);
         }
       }
     }
@@ -98,6 +98,16 @@ TEST(Splitting, FindsTheGridUnderTheReaction) {
       EXPECT_EQ(solver.plans(), 1);
     }
   }
+}
+
+TEST(Splitting, KeepsRobinsConditionInA) {
+  Dish dish{24, Wall::robin};
+  dish.reaction = [](double) { return 0.2; };
+  DishSolver solver(dish);
+  solver.follow({1, 4});
+  EXPECT_TRUE(solver.splits());
+  // With the 200 that the wall takes left in F, steps would stay below 0.01.
+  EXPECT_LT(solver.steps(), 200);
 }
 
 TEST(Splitting, EndsWhenTheReactionGrowsStiff) {

@@ -17,8 +17,8 @@ namespace {
 /// An entry varies if it has changed by this many times its errors, and by this share.
 constexpr double kErrorMargin = 4;
 constexpr double kLeastChange = 1e-7;
-/// Possible row sums lie a coefficient apart. One is recognised within this share of that.
-constexpr double kRecognised = 0.25;
+/// From this share of the strongest coupling on, an entry is as stiff as the transport.
+constexpr double kStiff = 0.25;
 /// A corner of a 3D grid lacks three neighbours, and one that wraps round looks like two more for each axis.
 constexpr std::size_t kMostLacking = 6;
 /// The split saves explicit steps only if the rest is less stiff by about the cost of an exponential one.
@@ -45,18 +45,30 @@ Matrix constant_couplings(const Matrix& jacobian, const Matrix& nearby, const En
   }));
 }
 
-/// The sum that row i may have at a boundary which is nearest to `sum`. A neighbour that is lacking takes
-/// nothing under Neumann's condition, and its coefficient once or twice under Dirichlet's.
-double nearest_boundary_sum(const Matrix& couplings, Index i, double sum) {
+/// The coefficients of the neighbours that row i lacks, as it does at a boundary.
+std::vector<double> lacking_coefficients(const Matrix& couplings, Index i) {
   const SparseRows& rows = couplings.sparse();
-  std::vector<double> sums{0};
-  std::size_t lacking = 0;
-  for (Index k = rows.starts[i]; k < rows.starts[i + 1] && lacking < kMostLacking; ++k) {
+  std::vector<double> lacking;
+  // Most rows are inside, and show it by their symmetry.
+  const auto first = rows.columns.begin() + rows.starts[i];
+  const auto end = rows.columns.begin() + rows.starts[i + 1];
+  if (std::equal(first, end, std::make_reverse_iterator(end),
+                 [i](Index a, Index b) { return a + b == 2 * i; }))
+    return lacking;
+  for (Index k = rows.starts[i]; k < rows.starts[i + 1] && lacking.size() < kMostLacking; ++k) {
     const Index j = rows.columns[k];
     const Index opposite = 2 * i - j;
-    if (opposite >= 0 && opposite < couplings.size() && couplings(i, opposite) != 0) continue;
-    ++lacking;
-    const double coefficient = couplings(j, i);
+    if (opposite < 0 || opposite >= couplings.size() || couplings(i, opposite) == 0)
+      lacking.push_back(couplings(j, i));
+  }
+  return lacking;
+}
+
+/// The sum that such a row may have which is nearest to `sum`. A neighbour that is lacking takes nothing
+/// under Neumann's condition, and its coefficient once or twice under Dirichlet's.
+double nearest_boundary_sum(const std::vector<double>& lacking, double sum) {
+  std::vector<double> sums{0};
+  for (const double coefficient : lacking) {
     for (std::size_t s = 0, count = sums.size(); s < count; ++s)
       sums.insert(sums.end(), {sums[s] - coefficient, sums[s] - 2 * coefficient});
   }
@@ -64,25 +76,34 @@ double nearest_boundary_sum(const Matrix& couplings, Index i, double sum) {
                            [sum](double a, double b) { return std::abs(a - sum) < std::abs(b - sum); });
 }
 
-/// A diagonal entry that is stiff and is not explained by the couplings stays as it is, unless it is that of
-/// a stiff reaction: one that changes with y by a good part of itself.
+/// What the couplings do not explain of a diagonal entry is taken for the reaction. It stays in the entry if
+/// it is stiff and changes little with y. At a boundary, that is anything far above the reaction inside:
+/// Robin's condition.
 std::vector<double> diagonal_by_rows(const Matrix& jacobian, const Matrix& nearby, const Matrix& couplings) {
   constexpr double kNonlinear = kNearby / 16;
   const SparseRows& rows = couplings.sparse();
   const double strongest = max_norm(rows.values.data(), length(rows.values));
   std::vector<double> diagonal(jacobian.size());
+  const auto rest = [&](Index i) { return std::abs(jacobian(i, i) - diagonal[i]); };
+  const auto keep_above = [&](Index i, double rate) {
+    if (rest(i) > rate && std::abs(nearby(i, i) - jacobian(i, i)) <= kNonlinear * rest(i))
+      diagonal[i] = jacobian(i, i);
+  };
+  std::vector<Index> boundary;
+  double reaction = 0;
   for (Index i = 0; i < jacobian.size(); ++i) {
-    const double* const first = rows.values.data() + rows.starts[i];
-    const Index count = rows.starts[i + 1] - rows.starts[i];
-    const double beside = std::accumulate(first, first + count, 0.0);
-    const double slack = kRecognised * (count > 0 ? max_norm(first, count) : strongest);
-    const double sum = beside + jacobian(i, i);
-    const double own = std::abs(sum) <= slack ? 0 : nearest_boundary_sum(couplings, i, sum);
-    const double rest = std::abs(sum - own);
-    const bool stays = rest > std::max(slack, kRecognised * strongest) &&
-                       std::abs(nearby(i, i) - jacobian(i, i)) <= kNonlinear * rest;
-    diagonal[i] = stays ? jacobian(i, i) : own - beside;
+    const double beside =
+        std::accumulate(rows.values.data() + rows.starts[i], rows.values.data() + rows.starts[i + 1], 0.0);
+    diagonal[i] = -beside;
+    const std::vector<double> lacking = lacking_coefficients(couplings, i);
+    if (!lacking.empty()) {
+      diagonal[i] += nearest_boundary_sum(lacking, beside + jacobian(i, i));
+      boundary.push_back(i);
+    }
+    keep_above(i, kStiff * strongest);
+    if (lacking.empty()) reaction = std::max(reaction, rest(i));
   }
+  for (const Index i : boundary) keep_above(i, kLeastGain * reaction);
   return diagonal;
 }
 
