@@ -59,6 +59,20 @@ SCHURSTEP_EXPORT int SchurStepGetNumJtimesEvals(SchurStepMem mem, long int* eval
  *  @param[out] factorizations  The count. */
 SCHURSTEP_EXPORT int SchurStepGetNumFactorizations(SchurStepMem mem, long int* factorizations);
 
+/** Counts the products with A that the forms KRYLOV and RATIONAL have taken.
+ *  @param[out] products  Whether of a matrix or by your function. Each block of the form BLOCKS counts its
+ *                        own. */
+SCHURSTEP_EXPORT int SchurStepGetNumProducts(SchurStepMem mem, long int* products);
+
+/** Counts the solves with a shifted matrix M - tau A in the forms RESOLVENT and RATIONAL. Those of your own
+ *  solver are in SchurStepGetNumLinSolves().
+ *  @param[out] solves  Those of RESOLVENT are complex. */
+SCHURSTEP_EXPORT int SchurStepGetNumShiftedSolves(SchurStepMem mem, long int* solves);
+
+/** Counts the LU and Cholesky factorisations of those shifted matrices.
+ *  @param[out] factorizations  One plan may take many, as the step size or the Jacobian changes. */
+SCHURSTEP_EXPORT int SchurStepGetNumNumericFactorizations(SchurStepMem mem, long int* factorizations);
+
 /** Gives the time that the plans took.
  *  @param[out] seconds  By the wall clock. */
 SCHURSTEP_EXPORT int SchurStepGetSetupTime(SchurStepMem mem, sunrealtype* seconds);
@@ -98,6 +112,11 @@ SCHURSTEP_EXPORT int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutp
 /** @defgroup plans The form and the method in use
  *  @{ */
 
+/** Gives the form in use. Before the first step this makes the plan, and can fail as SchurStepEvolve() does.
+ *  @param[out] form  With a matrix on each rank, that of the calling rank. It is SCHURSTEP_FORM_AUTO only on
+ *                    a rank with no unknowns. */
+SCHURSTEP_EXPORT int SchurStepGetForm(SchurStepMem mem, SchurStepForm* form);
+
 /** Gives the method of the last step, or before the first step the one that is set.
  *  @param[out] name  Receives a constant string, as for SchurStepSetMethod(). After a step it is never
  *                    "AUTO". */
@@ -107,6 +126,29 @@ SCHURSTEP_EXPORT int SchurStepGetMethod(SchurStepMem mem, const char** name);
  *  Before the first step this makes the plan, and can fail as SchurStepEvolve() does.
  *  @param out  An open file. */
 SCHURSTEP_EXPORT int SchurStepPrintPlan(SchurStepMem mem, FILE* out);
+
+/** A stretch of a run whose plans all had the same form. */
+typedef struct {
+  SchurStepForm form;      /**< That form. */
+  const char* description; /**< A line for people. It is valid until the next plan or restart. */
+  sunrealtype time;        /**< Where the stretch began. */
+  long int steps;          /**< The steps before it. */
+  long int plans;          /**< How many were made; 0 if one was kept through SchurStepReInit(). */
+  sunrealtype setup_time;  /**< The seconds that they took. */
+} SchurStepPlanRecord;
+
+/** Counts the stretches of the run, since creation or the last SchurStepReInit().
+ *  @param[out] count  0 before the first plan. */
+SCHURSTEP_EXPORT int SchurStepGetNumPlanRecords(SchurStepMem mem, long int* count);
+
+/** Gives one stretch.
+ *  @param[in]  index   From 0, in the order in which they began.
+ *  @param[out] record  Receives it. */
+SCHURSTEP_EXPORT int SchurStepGetPlanRecord(SchurStepMem mem, long int index, SchurStepPlanRecord* record);
+
+/** Prints a line for each stretch.
+ *  @param out  An open file. */
+SCHURSTEP_EXPORT int SchurStepPrintPlanRecords(SchurStepMem mem, FILE* out);
 
 /** @} */
 

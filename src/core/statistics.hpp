@@ -11,6 +11,27 @@ struct ErrorTally {
   double integral = 0;  ///< the sum of |h| times each
 };
 
+/// What the forms that do not diagonalise A have done.
+struct FormWork {
+  long products = 0;
+  long solves = 0;
+  long factorizations = 0;
+};
+
+/// Adds to a FormWork, if it has one.
+class WorkCounter {
+ public:
+  WorkCounter() = default;
+  explicit WorkCounter(FormWork& work) : work_(&work) {}
+
+  void add(long FormWork::*kind, long count = 1) const {
+    if (work_) work_->*kind += count;
+  }
+
+ private:
+  FormWork* work_ = nullptr;
+};
+
 struct Statistics {
   long steps = 0;
   long attempts = 0;
@@ -25,6 +46,7 @@ struct Statistics {
   double last_step = 0;
   double last_attempt = 0;
   ErrorTally errors;
+  FormWork work;
 };
 
 }  // namespace schurstep

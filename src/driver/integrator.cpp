@@ -206,7 +206,7 @@ void Integrator::reinitialize(RhsFn fe, RhsFn fi, double t, N_Vector y) {
   system.mass.edit();
   move_to(t, true);
   control.sizes.reinitialize();
-  propagator.choice().reinitialize();
+  propagator.reinitialize();
   control.monitor.reinitialize();
   audit.reinitialize();
   invariants = {};

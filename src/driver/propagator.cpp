@@ -25,6 +25,7 @@ Change Propagator::update_operator(double h, int failures) {
 
 PlanRequest Propagator::request_for(double target) {
   PlanRequest request;
+  request.counter = WorkCounter(run_.statistics.work);
   request.work = choice_.work();
   request.form = run_.settings.form;
   request.tolerance = trajectory_.accuracy();
@@ -50,10 +51,13 @@ void Propagator::plan_for(double target) {
     request = request_for(target);
   }
   request.solver = run_.system.offered_solver();
+  const double setup_before = run_.statistics.setup_seconds;
   plans_.plan(request, run_.statistics);
   run_.system.run_on(plan());
   run_.audit.begin(plan(), request.tolerance);
   choice_.decide(plan().op.get());
+  history_.add(plan(), trajectory_.time(), run_.statistics.steps,
+               run_.statistics.setup_seconds - setup_before);
 }
 
 std::unique_ptr<Stepper> Propagator::make_stepper(const Method& method) const {
@@ -134,6 +138,11 @@ void Propagator::discard_plans() {
   detach();
   plans_.discard();
   set_aside_.discard();
+}
+
+void Propagator::reinitialize() {
+  choice_.reinitialize();
+  history_.restart(plan(), trajectory_.time());
 }
 
 void Propagator::clear() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/method_choice.hpp"
+#include "driver/plan_history.hpp"
 #include "driver/trajectory.hpp"
 #include "plan/plan_cache.hpp"
 
@@ -31,12 +32,15 @@ class Propagator {
   /// The plan. Before the first step, it is made for a run to the stop time or of unit length.
   const Plan& ensure_plan();
   void discard_plans();
+  /// Forgets what a run has learnt, but for its plan.
+  void reinitialize();
   /// The same, and the stepper too, for vectors of another shape.
   void clear();
 
   const Plan& plan() const { return plans_.current_plan(); }
   /// Whether the plan is for an A that the method renews in place.
   bool lagged() const { return plan().op && plan().op->shifted_solver(); }
+  const PlanHistory& history() const { return history_; }
   MethodChoice& choice() { return choice_; }
   Stepper& stepper() { return *stepper_; }
 
@@ -62,6 +66,7 @@ class Propagator {
   MethodChoice choice_;
   PlanCache plans_;
   PlanCache set_aside_;  // for the other direction of time
+  PlanHistory history_;
   bool backward_ = false;
   std::unique_ptr<Stepper> stepper_;
   Method method_;          // of stepper_

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "core/statistics.hpp"
 #include "form/costs.hpp"
 #include "form/operator.hpp"
 #include "linalg/matrix.hpp"
@@ -87,11 +88,13 @@ struct PlanRequest {
   double ahead = 0;
   /// The user's own solver, if the method could run on it.
   std::shared_ptr<solver::Source> solver{};
+  WorkCounter counter{};
 };
 
 struct Plan {
   std::unique_ptr<Operator> op;
-  /// For SchurStepPrintPlan: the form in a line, then the reasons for it in whole lines.
+  /// For SchurStepPrintPlan: the form in a line that begins with its name, then the reasons for it in whole
+  /// lines.
   std::string form;
   std::string reasons;
   /// The driver plans again once the run outlasts `valid_for`, or asks for a tolerance below `accuracy`.

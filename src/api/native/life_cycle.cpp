@@ -20,6 +20,7 @@ void report_run(SchurStepMem mem) {
   guarded(mem, "SchurStepFree", [](Integrator& run) {
     if (run.propagator.plan().op) print_plan(run, run.propagator.plan(), stderr);
   });
+  if (integrator.propagator.history().records().size() > 1) SchurStepPrintPlanRecords(mem, stderr);
   SchurStepPrintAllStats(mem, stderr, SUN_OUTPUTFORMAT_TABLE);
 }
 

@@ -1,6 +1,5 @@
 // The calls that set options.
 #include <algorithm>
-#include <cstring>
 
 #include "api/handle.hpp"
 
@@ -19,35 +18,6 @@ void bound_steps(Settings& settings, double least, double most) {
   settings.max_step = most;
 }
 
-Form to_form(int form) {
-  switch (form) {
-    case SCHURSTEP_FORM_AUTO:
-      return Form::automatic;
-    case SCHURSTEP_FORM_SPLIT:
-      return Form::split;
-    case SCHURSTEP_FORM_SCHUR:
-      return Form::schur;
-    case SCHURSTEP_FORM_SOLVER:
-      return Form::solver;
-    case SCHURSTEP_FORM_MATRIX:
-      return Form::matrix;
-    case SCHURSTEP_FORM_RESOLVENT:
-      return Form::resolvent;
-    case SCHURSTEP_FORM_KRYLOV:
-      return Form::krylov;
-    case SCHURSTEP_FORM_DIAGONAL:
-      return Form::diagonal;
-    case SCHURSTEP_FORM_BLOCKS:
-      return Form::blocks;
-    case SCHURSTEP_FORM_GRID:
-      return Form::grid;
-    case SCHURSTEP_FORM_RATIONAL:
-      return Form::rational;
-    default:
-      throw Error(Failure::invalid_input, format("%d is not a form", form));
-  }
-}
-
 }  // namespace
 
 int SchurStepSetMethod(SchurStepMem mem, const char* name) {
@@ -62,13 +32,6 @@ int SchurStepSetOrder(SchurStepMem mem, int order) {
     settings.family = order > 0 ? Family::runge_kutta : Settings::kDefaultFamily;
     settings.tableau = &tableau_of_order(order);
   });
-}
-
-int SchurStepSetForm(SchurStepMem mem, SchurStepForm form) {
-  int value = 0;  // a C caller can pass a value that the C++ enumeration cannot hold
-  static_assert(sizeof value == sizeof form);
-  std::memcpy(&value, &form, sizeof value);
-  return set(mem, __func__, [&](Settings& settings) { settings.form = to_form(value); });
 }
 
 int SchurStepSetMemoryLimit(SchurStepMem mem, sunrealtype bytes) {

@@ -41,6 +41,20 @@ int SchurStepGetNumFactorizations(SchurStepMem mem, long int* factorizations) {
   return get_statistic(mem, __func__, factorizations, &Statistics::factorizations);
 }
 
+int SchurStepGetNumProducts(SchurStepMem mem, long int* products) {
+  return get(mem, __func__, products,
+             [](Integrator& integrator) { return integrator.statistics.work.products; });
+}
+
+int SchurStepGetNumShiftedSolves(SchurStepMem mem, long int* solves) {
+  return get(mem, __func__, solves, [](Integrator& integrator) { return integrator.statistics.work.solves; });
+}
+
+int SchurStepGetNumNumericFactorizations(SchurStepMem mem, long int* factorizations) {
+  return get(mem, __func__, factorizations,
+             [](Integrator& integrator) { return integrator.statistics.work.factorizations; });
+}
+
 int SchurStepGetSetupTime(SchurStepMem mem, sunrealtype* seconds) {
   return get_statistic(mem, __func__, seconds, &Statistics::setup_seconds);
 }
@@ -106,6 +120,9 @@ int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) 
     print("Implicit RHS fn evals", integrator.system.user.counts.fi);
     print("Root fn evals", integrator.root_evaluations());
     print("Factorizations", statistics.factorizations);
+    print("Products with A", statistics.work.products);
+    print("Shifted solves", statistics.work.solves);
+    print("Numeric factorizations", statistics.work.factorizations);
     const CallCounts& counts = integrator.system.user.counts;
     if (counts.solver.solves > 0) {
       print("LS setups", counts.solver.setups);
@@ -122,25 +139,5 @@ int SchurStepPrintAllStats(SchurStepMem mem, FILE* out, SUNOutputFormat format) 
       print("Mass-times evals", counts.mass.products);
     }
     if (!table) std::fputc('\n', out);
-  });
-}
-
-int SchurStepGetMethod(SchurStepMem mem, const char** name) {
-  return get(mem, __func__, name, [](Integrator& integrator) { return integrator.propagator.method_name(); });
-}
-
-void schurstep::print_plan(Integrator& integrator, const Plan& plan, FILE* out) {
-  const std::string method = integrator.propagator.choice().describe();
-  std::fprintf(out, "Form: %s\n%sMethod: %sSet-up: %.3g s for %ld plan(s), n = %td\n", plan.form.c_str(),
-               plan.reasons.c_str(), method.c_str(), integrator.statistics.setup_seconds,
-               integrator.statistics.factorizations, integrator.state().global_size());
-  if (integrator.system.splits())
-    std::fputs("Splitting: A is the constant part of the Jacobian of fi. The rest is not stiff.\n", out);
-}
-
-int SchurStepPrintPlan(SchurStepMem mem, FILE* out) {
-  return guarded(mem, __func__, [&](Integrator& integrator) {
-    require(out != nullptr, "the file is NULL");
-    print_plan(integrator, integrator.propagator.ensure_plan(), out);
   });
 }

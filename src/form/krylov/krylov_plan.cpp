@@ -86,9 +86,14 @@ Offer offer_for_products(const PlanRequest& request) {
   const auto fullest = static_cast<Index>(max_over_ranks(static_cast<double>(model.size()), model));
   const Sizing sizing(options, fullest, model.global_size());
   const auto build = [&request, options, sizing] {
+    const Product product = [multiply = request.product, counter = request.counter](const Vector& x,
+                                                                                    Vector& out) {
+      counter.add(&FormWork::products);
+      multiply(x, out);
+    };
     return Plan{
-        request.product_weights ? make_scaled_krylov(request.product, *request.product_weights, options)
-                                : make_krylov_operator(request.product, options),
+        request.product_weights ? make_scaled_krylov(product, *request.product_weights, options)
+                                : make_krylov_operator(product, options),
         format("KRYLOV, n = %td", request.model->global_size()),
         format("A is applied by its products alone, in bases of at most %td vectors.\n", sizing.capacity)};
   };
@@ -125,9 +130,9 @@ Offer offer_krylov(const PlanRequest& request) {
     return step_cost(sizing, extent, reach * h, tolerance, unforced ? 1 : work.projected_levels()) / reach;
   };
   candidate.bytes = sizing.bytes + product.bytes + (series ? series_bytes : 0);
-  candidate.build = [=, matrix = request.matrix]() -> std::optional<Plan> {
+  candidate.build = [=, matrix = request.matrix, counter = request.counter]() -> std::optional<Plan> {
     const char* process = sizing.depth > 2 ? "Arnoldi" : options.symmetric ? "Lanczos" : "incomplete Arnoldi";
-    const RowProduct rows = product.build();
+    const RowProduct rows = counted(product.build(), counter);
     KrylovOptions own = options;
     const auto source =
         series ? std::make_shared<SeriesSource>(SeriesSource{rows, *set, product.cost}) : nullptr;

@@ -45,6 +45,15 @@ Product on_vectors(RowProduct rows) {
   };
 }
 
+RowProduct counted(RowProduct rows, WorkCounter counter) {
+  rows.multiply = [multiply = std::move(rows.multiply), size = rows.size, counter](
+                      const double* x, Index first, Index end, double* out) {
+    if (end == size) counter.add(&FormWork::products);
+    multiply(x, first, end, out);
+  };
+  return rows;
+}
+
 ProductChoice choose_product(const std::shared_ptr<const Matrix>& a, bool symmetric) {
   const Index n = a->size();
   const double bytes = sizeof(double) * static_cast<double>(a->is_dense() ? n * n : a->nonzeros() + 2 * n);

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "core/statistics.hpp"
 #include "form/krylov/krylov_operator.hpp"
 #include "linalg/matrix.hpp"
 
@@ -18,5 +19,8 @@ struct ProductChoice {
 
 ProductChoice choose_product(const std::shared_ptr<const Matrix>& a, bool symmetric);
 Product on_vectors(RowProduct rows);
+
+/// The same product, which counts itself when it reaches the last row.
+RowProduct counted(RowProduct rows, WorkCounter counter);
 
 }  // namespace schurstep::krylov

@@ -34,7 +34,9 @@ krylov::Product product_of(const PlanRequest& request) {
   std::shared_ptr<LinearSolver> solver = request.mass_solver;
   if (request.mass && !solver) solver = make_linear_solver(*request.mass);
   require(!request.mass || solver, "the mass matrix is singular");
-  return [a = request.matrix, solver = request.mass ? solver : nullptr](const Vector& x, Vector& out) {
+  return [a = request.matrix, solver = request.mass ? solver : nullptr, counter = request.counter](
+             const Vector& x, Vector& out) {
+    counter.add(&FormWork::products);
     a->multiply(x.data(), out.data());
     if (solver) solver->solve(out.data());
   };
@@ -108,7 +110,7 @@ double step_cost(const PlanRequest& request, const costs::Lu& lu) {
 }
 
 Plan build_plan(const PlanRequest& request, const SolverLayout& layout, const char* name) {
-  const auto system = std::make_shared<ShiftedSystem>(request.matrix, request.mass, layout);
+  const auto system = std::make_shared<ShiftedSystem>(request.matrix, request.mass, layout, request.counter);
   krylov::KrylovOptions options;
   options.fixed_step = request.fixed_step;
   options.projector = rational_projector(system);
@@ -128,8 +130,8 @@ Plan build_plan(const PlanRequest& request, const SolverLayout& layout, const ch
     reasons += format(
         "ADAMS takes Chebyshev series in their place, since the eigenvalues are real and below %.2g.\n",
         set->enclosure.ellipses[0].right_end());
-    options.series = std::make_shared<krylov::SeriesSource>(
-        krylov::SeriesSource{product.build(), std::move(*set), product.cost, system});
+    options.series = std::make_shared<krylov::SeriesSource>(krylov::SeriesSource{
+        counted(product.build(), request.counter), std::move(*set), product.cost, system});
   }
   return {krylov::make_krylov_operator(product_of(request), options),
           format("RATIONAL, n = %td", request.matrix->size()), reasons};

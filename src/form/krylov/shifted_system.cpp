@@ -42,12 +42,13 @@ SolverCosts::SolverCosts(const MatrixPair& pair, const SolverLayout& layout) {
 }
 
 ShiftedSystem::ShiftedSystem(std::shared_ptr<const Matrix> a, std::shared_ptr<const Matrix> mass,
-                             const SolverLayout& layout)
+                             const SolverLayout& layout, WorkCounter counter)
     : a_(std::move(a)),
       mass_(std::move(mass)),
       costs_({*a_, mass_.get()}, layout),
       solver_(make_pair_solver({*a_, mass_.get()}, layout)),
-      copy_(mass_ ? a_->size() : 0) {}
+      copy_(mass_ ? a_->size() : 0),
+      counter_(counter) {}
 
 bool ShiftedSystem::suit(double time, double share) {
   const double ratio = shift() / (share * time);
@@ -56,6 +57,7 @@ bool ShiftedSystem::suit(double time, double share) {
 
 bool ShiftedSystem::factor(double tau) {
   cost_ += costs_.lu.factor;
+  counter_.add(&FormWork::factorizations);
   shift_ = 0;  // should it throw
   revision_ = a_->revision();
   if (solver_->factor(1, -tau)) shift_ = tau;
@@ -78,10 +80,12 @@ void ShiftedSystem::solve(const Vector& x, Vector& out) {
 void ShiftedSystem::divide(Vector& x) {
   solver_->solve(x.data());
   cost_ += costs_.lu.solve;
+  counter_.add(&FormWork::solves);
 }
 
 bool ShiftedSystem::is_definite(double alpha, double beta, double relief) {
   shift_ = 0;
+  counter_.add(&FormWork::factorizations);
   return solver_->is_definite(alpha, beta, relief);
 }
 

@@ -1,6 +1,7 @@
 // Solves with I - tau A, whose factors are kept while tau suits the step.
 #pragma once
 
+#include "core/statistics.hpp"
 #include "form/costs.hpp"
 #include "form/shifted_solver.hpp"
 #include "linalg/linear_solver.hpp"
@@ -22,7 +23,7 @@ class ShiftedSystem final : public ShiftedSolver {
  public:
   /// `mass` may be null.
   ShiftedSystem(std::shared_ptr<const Matrix> a, std::shared_ptr<const Matrix> mass,
-                const SolverLayout& layout);
+                const SolverLayout& layout, WorkCounter counter = {});
 
   /// Makes tau about that share of the signed `time`. Returns false if the matrix is singular.
   bool suit(double time, double share);
@@ -45,6 +46,7 @@ class ShiftedSystem final : public ShiftedSolver {
   SolverCosts costs_;
   std::unique_ptr<LinearSolver> solver_;
   Array copy_;
+  WorkCounter counter_;
   double shift_ = 0;   // 0 if there are no factors
   long revision_ = 0;  // of A, in them
   double cost_ = 0;

@@ -15,8 +15,9 @@ Sweeps choose_sweeps(int width, bool diagonal_mass) {
 }
 
 PhiSolver::PhiSolver(const FoldedPencil& pencil, const Poles& poles, Isa isa, Index times, Index jobs,
-                     double bytes)
-    : pencil_(pencil),
+                     double bytes, WorkCounter counter)
+    : counter_(counter),
+      pencil_(pencil),
       poles_(poles),
       isa_(isa),
       sweeps_(choose_sweeps(pencil.width(), pencil.has_diagonal_mass())),
@@ -43,6 +44,8 @@ const double* PhiSolver::claim(double time, Index group) {
                              [](const Factors& a, const Factors& b) { return a.last_use < b.last_use; });
     found->time = time;
     found->group = group;
+    counter_.add(&FormWork::factorizations,
+                 std::min(group_size_, length(poles_.poles) - group * group_size_));
     Factoring& job = factorings_.emplace_back();
     job.factors = found->numbers.data();
     for (Index p = 0; p < group_size_; ++p)
@@ -91,6 +94,7 @@ void PhiSolver::solve_queued(Span<const double* const> inputs) {
 void PhiSolver::add(Span<const double* const> inputs, Span<const PhiSum> sums) {
   for (const PhiSum& sum : sums) {
     const Index groups = sum.rough ? groups_for(Poles::kRoughCount, isa_) : groups_;
+    counter_.add(&FormWork::solves, sum.rough ? Poles::kRoughCount : length(poles_.poles));
     for (Index group = 0; group < groups; ++group) {
       queue_solving(inputs.size(), sum, group);
       if (solvings_.size() == work_.size()) solve_queued(inputs);

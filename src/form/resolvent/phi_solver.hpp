@@ -3,6 +3,7 @@
 //   phi_k(t B) v = Re sum_p residue_kp inv(pole_p M - t A) M v
 #pragma once
 
+#include "core/statistics.hpp"
 #include "form/resolvent/poles.hpp"
 #include "form/resolvent/sweeps.hpp"
 
@@ -26,7 +27,8 @@ class PhiSolver {
  public:
   /// Keeps the factors for up to `times` different times, if they fit in `bytes`. It takes more only if one
   /// call of the kernels needs more. Up to `jobs` solves go side by side, each with work space.
-  PhiSolver(const FoldedPencil& pencil, const Poles& poles, Isa isa, Index times, Index jobs, double bytes);
+  PhiSolver(const FoldedPencil& pencil, const Poles& poles, Isa isa, Index times, Index jobs, double bytes,
+            WorkCounter counter = {});
 
   /// Factors ahead, side by side, for as many of `times` as there is room for.
   void expect(Span<const double> times);
@@ -48,6 +50,7 @@ class PhiSolver {
   void solve_queued(Span<const double* const> inputs);
   void queue_solving(Index inputs, const PhiSum& sum, Index group);
 
+  WorkCounter counter_;
   const FoldedPencil& pencil_;
   const Poles& poles_;
   Isa isa_;

@@ -50,7 +50,8 @@ class ResolventOperator final : public Operator {
     // The many inputs of a predictor keep the processor busy without a second solve beside it.
     const Index jobs =
         schedule.multistep() ? 1 : length(sums_) * groups_for(length(options_.poles->poles), options_.isa);
-    solver_.emplace(*pencil_, *options_.poles, options_.isa, length(nodes_), jobs, options_.factor_bytes);
+    solver_.emplace(*pencil_, *options_.poles, options_.isa, length(nodes_), jobs, options_.factor_bytes,
+                    options_.counter);
   }
 
   double preferred_step(double h) const override {

@@ -1,6 +1,7 @@
 // The RESOLVENT form as an Operator.
 #pragma once
 
+#include "core/statistics.hpp"
 #include "form/operator.hpp"
 #include "form/resolvent/folded_pencil.hpp"
 #include "form/resolvent/poles.hpp"
@@ -23,6 +24,7 @@ struct ResolventOptions {
   Isa isa = best_isa();
   /// Whether the corrections of a multistep method may take Poles::rough_residues.
   bool rough_corrections = false;
+  WorkCounter counter{};
 };
 
 std::unique_ptr<Operator> make_resolvent_operator(std::shared_ptr<const FoldedPencil> pencil,

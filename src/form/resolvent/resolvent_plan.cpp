@@ -178,6 +178,7 @@ Offer offer_for(const PlanRequest& request, const Pencil& pencil, const Spectrum
   if (rounding->step < longest) valid_for = rounding->step;
   const double cost = footprint.step_cost;
   const double setup = costs::resolvent_setup(cost, footprint.bytes);
+  options.counter = request.counter;
   const auto build = [=]() -> std::optional<Plan> {
     Plan plan{make_resolvent_operator(folded, options), format("RESOLVENT, n = %td", folded->size()),
               reasons};
