@@ -1,4 +1,5 @@
-// The structure of a matrix that acts on a grid, as found from its entries. doc/grids.md describes it.
+// The structure of a matrix that acts on a grid, as found from its entries. doc/internals/grids.md describes
+// it.
 #pragma once
 
 #include "form/grid/axis.hpp"

@@ -2,7 +2,7 @@
 //
 //   phi_k(z) = Re sum_p residues[k][p] / (poles[p] - z)   for real z <= kPoleReach.
 //
-// Each pole stands for itself and its conjugate. doc/resolvent.md says how they were found.
+// Each pole stands for itself and its conjugate. doc/internals/resolvent.md says how they were found.
 #pragma once
 
 #include <array>

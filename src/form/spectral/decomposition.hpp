@@ -1,4 +1,4 @@
-// The SCHUR form of a matrix, with its basis written out. doc/schur.md has the mathematics.
+// The SCHUR form of a matrix, with its basis written out. doc/internals/schur.md has the mathematics.
 #pragma once
 
 #include "form/factorization.hpp"

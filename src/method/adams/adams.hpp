@@ -2,7 +2,7 @@
 //
 // The predictor integrates u' = A u + p(t) exactly, where p interpolates F at the last k points. The
 // corrector does the same with the polynomial that also passes through F at the predicted state, and has
-// order k + 1. doc/methods.md has the formulas.
+// order k + 1. doc/internals/adams.md has the formulas.
 #pragma once
 
 #include <memory>

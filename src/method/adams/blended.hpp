@@ -11,7 +11,7 @@
 //   gamma R d(1) + R^2 (integral of d - gamma d(1)) = 0,   with d = h (p - q') and R = inv(I - gamma h A).
 //
 // That is the blend of Adams-Moulton and BDF that Skeel and Kong (1977) proposed. It has the order k + 1 for
-// any A, and a new A costs one LU factorisation. doc/adams.md has its stability.
+// any A, and a new A costs one LU factorisation. doc/internals/adams.md has its stability.
 //
 // Newton's iteration for it takes two passes of two solves, even if f is affine. The user's solver is too
 // dear for that, so there the formula gets a third term, (R^2 - R^3) (p integral of d + q d(1)), with the p
