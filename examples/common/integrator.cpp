@@ -32,7 +32,8 @@ void Settings::add_to(Options& options) {
   options.add("atol", &absolute_tolerance, "absolute tolerance, if it differs");
   options.add("method", &method,
               "AUTO, ADAMS, ERK54, ERK43ZB, ERK32ZB; with --step also ERK4HO5, ERK4K, ERK4CM, EULER");
-  options.add("form", &form, "auto, schur, split, matrix, resolvent or krylov");
+  options.add("form", &form,
+              "auto, schur, split, matrix, resolvent, krylov, diagonal, blocks, grid or rational");
   options.add("step", &fixed_step, "take steps of this size, with no error control");
 }
 

@@ -123,12 +123,14 @@ inline double band_passes(double w, const StepWork& work) { return (5e-10 + 2.5e
 inline double resolvent_setup(double step, double bytes) { return 0.5 * step + 2e-10 * bytes; }
 
 // KRYLOV and RATIONAL, with n unknowns and a basis of m vectors.
-inline double krylov_setup(double product) { return 50 * product; }
+inline double krylov_setup(double product) { return 1e-4 + 50 * product; }
 inline double projected_exponential(double m) { return 3e-6 + 8e-9 * m * m + 5e-10 * m * m * m; }
 /// A term of a series in A, besides its product.
 inline double series_term(double n, double inputs) { return 1e-7 + 6e-11 * n * (3 + inputs); }
-/// To form the inputs of a series from as many slots.
-inline double series_inputs(double n, double inputs) { return 1e-6 + 1e-10 * n * inputs * (4 + inputs / 2); }
+/// To form the inputs of a series from as many slots, and the coefficients of a step.
+inline double series_inputs(double n, double inputs) {
+  return 1.2e-5 + 1e-10 * n * inputs * (4 + inputs / 2);
+}
 inline double rational_setup(double n, double nonzeros) { return 5e-5 + 3e-8 * n + 1e-8 * nonzeros; }
 /// All of a projection but its solves.
 inline double rational_projection(double n, double m) {

@@ -88,6 +88,9 @@ class BandSolver : public LinearSolver {
 };
 
 #ifdef SCHURSTEP_WITH_KLU
+/// Beyond this half-width, a band that has a symmetry is better off with half the factors.
+constexpr Index kWidestSymmetricBand = 8;
+
 /// KLU wants columns, so it factors the transpose.
 class SparseSolver : public LinearSolver {
  public:
@@ -218,15 +221,16 @@ SolverLayout::SolverLayout(const MatrixPair& pair) {
   const Index width = 2 * lower + upper + 1;
   if (width <= n) kind = band;
   const Index nonzeros = std::max(pair.a.nonzeros(), pair.mass ? pair.mass->nonzeros() : n);
-  if (nonzeros > n * n / 4 || width * n <= kBandWaste * nonzeros) return;
+  if (nonzeros > n * n / 4) return;
+  const bool full_band = width * n <= kBandWaste * nonzeros;
 #ifdef SCHURSTEP_WITH_KLU
-  if (n > kLargestDense || !pair.a.is_editable()) kind = sparse;
+  if (!pair.a.is_editable() && (!full_band || lower > kWidestSymmetricBand)) {
+    if (!symmetry.emplace(pair.a, pair.mass).objection.empty()) symmetry.reset();
+  }
+  if (symmetry || (!full_band && (n > kLargestDense || !pair.a.is_editable()))) kind = sparse;
 #endif
   // A ring is a band in another order. Only a matrix that is edited is sure to repay the search.
-  if (!pair.a.is_editable()) {
-    if (kind == sparse && !symmetry.emplace(pair.a, pair.mass).objection.empty()) symmetry.reset();
-    return;
-  }
+  if (full_band || !pair.a.is_editable()) return;
   const Ordering ordering = narrow_ordering(pair.a, pair.mass);
   if (ordering.unknowns.empty() || (3 * ordering.width + 1) * n > kBandWaste * nonzeros) return;
   kind = band;

@@ -103,7 +103,7 @@ void SparseFactor::store(Index supernode, double* columns, Index pitch) {
 }
 
 template <class L>
-void SparseFactor::forward(const Supernode& node, const double* tiles, double* x) {
+inline void SparseFactor::forward(const Supernode& node, const double* tiles, double* x) {
   const int* const rows = &tree_.rows[node.rows];
   double* const t = gathered_.data();
   const Index height = whole_tiles(node.height);
@@ -121,7 +121,7 @@ void SparseFactor::forward(const Supernode& node, const double* tiles, double* x
 
 /// `end` is that of the supernode's tiles, which are read downwards, as the prefetcher expects by then.
 template <class L>
-void SparseFactor::backward(const Supernode& node, const double* end, double* x) {
+inline void SparseFactor::backward(const Supernode& node, const double* end, double* x) {
   const int* const rows = &tree_.rows[node.rows];
   double* const t = gathered_.data();
   const Index height = whole_tiles(node.height);

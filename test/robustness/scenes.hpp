@@ -47,6 +47,10 @@ inline std::vector<Scene> scenes() {
       grid.push_back({k * kSide + entry.row, k * kSide + entry.column, entry.value});
     }
   }
+  constexpr Index kBranches = 60;
+  Entries tree;
+  for (Index i = 1; i < kBranches; ++i)
+    tree.insert(tree.end(), {{i, i / 2, 30}, {i, i, -30}, {i / 2, i, 20}, {i / 2, i / 2, -20}});
   const Entries skewed = tridiagonal(5, 30, -40, -2);
   return {{"Diagonal", 2, by_rows({{-1}, {0, -50}})},
           {"Blocks", 6,
@@ -57,7 +61,8 @@ inline std::vector<Scene> scenes() {
           {"Matrix", 5, skewed, SCHURSTEP_FORM_MATRIX},
           {"Krylov", 5, skewed, SCHURSTEP_FORM_KRYLOV},
           {"Resolvent", 20, laplacian(20), SCHURSTEP_FORM_RESOLVENT},
-          {"Grid", kSide * kSide, grid}};
+          {"Grid", kSide * kSide, grid},
+          {"Tree", kBranches, tree, SCHURSTEP_FORM_RATIONAL}};
 }
 
 }  // namespace schurstep::test
