@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/collective.hpp"
 #include "linalg/probe_vector.hpp"
 
 namespace schurstep {
@@ -177,9 +178,10 @@ bool SunSolver::solve(SUNMatrix matrix, Vector& x, Accuracy accuracy, const Vect
       if (!(size > error)) return size <= error;
     }
     const int status = solve_once(matrix, has_start ? step_ : x, error);
-    if (!settle(status == SUNLS_RES_REDUCED ? 0 : status, purpose_.solve_failure)) return false;
+    const bool converged = !on_any_rank(status != 0, x);
+    if (!converged && !settle(status == SUNLS_RES_REDUCED ? 0 : status, purpose_.solve_failure)) return false;
     if (has_start) x.assign_sum(1, x, 1, step_);
-    if (max_over_ranks(status, x) == 0) return true;
+    if (converged) return true;
   }
   return false;
 }
