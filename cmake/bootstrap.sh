@@ -33,7 +33,7 @@ install_packages() {
 
 install_dependencies() {
   local packages=(g++ make cmake ninja-build pkg-config libsundials-dev libopenblas-dev libfftw3-dev
-    libsuitesparse-dev libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libgtest-dev libgmock-dev)
+    libsuitesparse-dev libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libhypre-dev libgtest-dev libgmock-dev)
   # Debian's gnuplot packages exclude each other, and any of them will do.
   command -v gnuplot >/dev/null || packages+=(gnuplot-nox)
   install_packages "${packages[@]}"

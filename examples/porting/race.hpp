@@ -61,7 +61,7 @@ inline int run_schurstep(const Preconditioned& p, SUNLinearSolver solver, N_Vect
   SchurStepMem mem = SchurStepCreateAdditive(nullptr, p.rhs, 0, y, y->sunctx);
   SchurStepSetUserData(mem, p.data);
   SchurStepSStolerances(mem, lap.tolerance, lap.tolerance);
-  SchurStepSetMaxNumSteps(mem, -1);
+  SchurStepSetMaxNumSteps(mem, 2000);
   SchurStepSetLinearSolver(mem, solver, nullptr);
   SchurStepSetJacTimes(mem, nullptr, p.times);
   SchurStepSetPreconditioner(mem, p.set_up, p.precondition);
@@ -81,7 +81,7 @@ inline int run_arkstep(const Preconditioned& p, SUNLinearSolver solver, N_Vector
   void* mem = ARKStepCreate(nullptr, p.rhs, 0, y, y->sunctx);
   ARKStepSetUserData(mem, p.data);
   ARKStepSStolerances(mem, lap.tolerance, lap.tolerance);
-  ARKStepSetMaxNumSteps(mem, -1);
+  ARKStepSetMaxNumSteps(mem, 2000);
   ARKStepSetLinearSolver(mem, solver, nullptr);
   ARKStepSetJacTimes(mem, nullptr, p.times);
   ARKStepSetPreconditioner(mem, p.set_up, p.precondition);

@@ -68,6 +68,9 @@ class LaggedJacobian {
   virtual void multiply(const Vector& x, Vector& out) = 0;
   /// Follows the first call of F in an attempt at `step`. An A that is never stored moves to that state.
   virtual void follow(const Interval& /*step*/) {}
+  /// Room for a guess at the next value of F, which the caller must fill. Null unless the user's solver for M
+  /// can start from one.
+  virtual Vector* expected_slope() { return nullptr; }
   /// Takes A again, in place, at the end of `step` and the state of the last call of F, which must have had
   /// no increment. It is for an operator with a shifted_solver(), and allocates nothing.
   virtual void renew(const Interval& step) = 0;

@@ -140,6 +140,18 @@ bool keeps_pencil(const PlanRequest& request) {
          !mass::keeps_pattern(request);
 }
 
+/// A mass matrix that keeps the pattern of A changes little in its costs.
+Ranking survey_reduced(const PlanRequest& request) {
+  PlanRequest bare = request;
+  bare.mass = nullptr;
+  Ranking forms(request);
+  if (std::optional<Candidate> best = best_candidate(bare)) {
+    best->build = [&request] { return mass::plan_reduced(request, kPlanner); };
+    forms.add(best->name, {best, {}});
+  }
+  return forms;
+}
+
 }  // namespace
 
 Plan make_plan(PlanRequest request) {
@@ -157,9 +169,10 @@ Plan make_plan(PlanRequest request) {
     if (request.form == Form::solver) throw refused(only.refusals().front(), request);
   }
   const bool pencil = request.matrix && request.mass;
-  if (pencil && !request.lagged && !keeps_pencil(request)) return mass::plan_reduced(request, kPlanner);
+  const bool reduced = pencil && !request.lagged && !keeps_pencil(request);
+  if (reduced && !source) return mass::plan_reduced(request, kPlanner);
   if (request.form == Form::automatic) {
-    Ranking forms = survey(request);
+    Ranking forms = reduced ? survey_reduced(request) : survey(request);
     if (source) forms.add("SOLVER", solver::offer_solver(request, source));
     return forms.build_best();
   }

@@ -37,6 +37,8 @@ class Mass {
   void aim(const Progress& progress, bool roughly);
 
   bool by_solver() const { return user_mass_ != nullptr; }
+  /// Whether the user has a mass preconditioner that is not called.
+  bool ignores_preconditioner() const { return sources_.precondition && !user_mass_; }
   /// Whether M is the identity, on all ranks.
   bool is_identity() const { return identity_; }
   /// The frozen matrix; null for the identity, or if M is by_solver().
@@ -72,6 +74,8 @@ class Mass {
     (present_ ? *present_ : frozen_).solve(x);
     return Outcome::done;
   }
+  /// See LaggedJacobian.
+  Vector* expected_slope() { return user_mass_ ? &user_mass_->expected_slope() : nullptr; }
   /// Whether M(t) should be frozen before an attempt. `norm` is that of the frozen inv(M) A.
   bool is_stale(const Progress& progress, double norm);
   /// Whether a stiff step with the frozen operator has an error estimate that cannot be believed.

@@ -272,11 +272,13 @@ std::shared_ptr<solver::Source> System::offered_solver() const {
 const UserSolver* System::active_solver() const { return solver_part_ ? solver_.get() : nullptr; }
 
 void System::run_on(const Plan& plan) {
+  if (mass.ignores_preconditioner())
+    user.notice("mass", "your mass preconditioner is not called, because M is factored");
   if (solver_ && plan.op->shifted_solver() == solver_.get()) {
     solver_part_ = solver_.get();
     solver_->notify(LinearPart::Event::restart);
     norm_.reset();
-  } else if (fi_ && solver.is_tuned()) {
+  } else if (fi_ && solver.is_tuned() && (!offered_solver() || user.counts.solver.solves == 0)) {
     const char* reason =
         offered_solver() ? "it is modelled to cost more"
         : solver_ ? "that needs adaptive Adams steps, the form AUTO, no outer method and no factored M(t)"

@@ -52,6 +52,7 @@ class System : public Forcing, public LaggedJacobian, public LinearInputs {
   Outcome try_multiply(const Vector& x, Vector& out) override;
   void multiply(const Vector& x, Vector& out) override;
   void follow(const Interval& step) override;
+  Vector* expected_slope() override { return mass.expected_slope(); }
   void renew(const Interval& step) override;
   double renewal_cost() const override { return part().renewal_cost(); }
   Outcome collect_products() override;

@@ -405,6 +405,16 @@ TEST(OwnSolver, ThePlannerWeighsItAndSaysOnceIfItLoses) {
   }
 }
 
+TEST(OwnSolver, ItIsWeighedUnderALumpedMassToo) {
+  Heat heat(500, false, false);
+  heat.create();
+  heat.use_gmres();
+  heat.mass.diagonal = 2;
+  SchurStepSetMassMatrix(heat.mem, make_matrix(heat.n, tridiagonal(heat.n, 0, 2, 0)).get());
+  heat.expect_right_at(0.1);
+  EXPECT_THAT(heat.plan(), HasSubstr("SOLVER: dearer"));
+}
+
 TEST(OwnSolver, ItsFailuresHaveFlagsAndTheRunCanGoOn) {
   Heat heat(30, true, false);
   heat.create();

@@ -185,6 +185,9 @@ Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& wei
   correction_.fill(0);
   double size = 0;
   for (int iteration = 1; iteration <= kMaxIterations; ++iteration) {
+    if (Vector* guess = noise > 0 ? jacobian_.expected_slope() : nullptr) {
+      iteration == 1 ? guess->assign_sum(-1 / h_, bdf_, 0, bdf_) : static_cast<void>(final_forcing(*guess));
+    }
     Outcome outcome = agree(forcing.evaluate(step.t_end, y_new, nullptr, slope_), slope_);
     if (iteration == 1 && outcome == Outcome::done) outcome = prepare_factors(step);
     if (outcome != Outcome::done) return outcome;

@@ -25,6 +25,11 @@ class UserMass final : SunSolver::Callbacks {
   bool solve(Vector& x, double share);
   /// The same for a value of the right-hand side.
   bool solve_slope(Vector& x);
+  /// Where the next of those starts from: the last result, unless the caller writes a better guess.
+  Vector& expected_slope() {
+    has_slope_ = true;
+    return last_slope_;
+  }
   /// About the factor by which M has grown since aim().
   double growth();
   const Vector& model() const { return probe_; }

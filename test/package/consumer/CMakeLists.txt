@@ -26,3 +26,7 @@ target_link_libraries(quickstart PRIVATE schurstep::schurstep)
 add_executable(ported ported.c)
 set_source_files_properties(ported.c PROPERTIES LANGUAGE ${LANGUAGE})
 target_link_libraries(ported PRIVATE schurstep::arkstep_compat)
+
+add_executable(ported_cvode ported_cvode.c)
+set_source_files_properties(ported_cvode.c PROPERTIES LANGUAGE ${LANGUAGE})
+target_link_libraries(ported_cvode PRIVATE schurstep::cvode_compat)
