@@ -15,9 +15,8 @@
 #include <tuple>
 
 #include "core/denormals.hpp"
-#include "core/passes.hpp"
 #include "form/costs.hpp"
-#include "linalg/panel_kernel.hpp"
+#include "form/krylov/series_kernels.hpp"
 #include "phi/phi.hpp"
 
 namespace schurstep::krylov {
@@ -54,126 +53,7 @@ FaberTable::Mixture psi(Index r, double gamma, double theta = 1) {
   return function;
 }
 
-/// The largest of x / divisors, which may be empty.
-double largest(const Vector& x, const Array& divisors) {
-  return vectorised(best_isa(), [&, entries = x.data(), n = x.size()](auto lanes) {
-    const auto at = [&](auto width, Index i) {
-      return divisors.empty() ? width.load(entries + i) : width.load(entries + i) / width.load(&divisors[i]);
-    };
-    typename decltype(lanes)::Pack most{};
-    Index i = 0;
-    for (; i + lanes.kWidth <= n; i += lanes.kWidth) {
-      const auto value = at(lanes, i);
-      most = value > most ? value : most;
-    }
-    double result = 0;
-    for (int lane = 0; lane < lanes.kWidth; ++lane) result = std::max<double>(result, most[lane]);
-    for (; i < n; ++i) result = std::max(result, at(Lanes<1>{}, i));
-    return result;
-  });
-}
-
-/// The sum of the squares of scales * x over the rows [first, end). `scales` may be empty.
-double squares_in(const Vector& x, const Array& scales, Index first, Index end) {
-  return detail::sum_range(
-      best_isa(), first, end,
-      [entries = x.data(), factors = scales.empty() ? nullptr : scales.data()](auto lanes, Index i) {
-        const auto scaled =
-            factors ? lanes.load(entries + i) * lanes.load(factors + i) : lanes.load(entries + i);
-        return scaled * scaled;
-      });
-}
-
-/// Several sums of the same arrays, in one pass.
-struct Gathering {
-  std::array<SlotShares, FaberTable::kFunctions> shares{};
-  std::array<const double*, SlotPolynomial::kMaxSlots> from{};
-  std::array<double*, FaberTable::kFunctions> outs{};
-  Index slots = 0;
-  Index count = 0;
-
-  /// Returns what squares_in() would for each sum.
-  FaberTable::Mixture run(Index n, const Array& scales) const {
-    FaberTable::Mixture squares{};
-    for (Index r = 0; r < count && slots == 0; ++r) std::fill_n(outs[r], n, 0.0);
-    if (slots == 0) return squares;
-    const FlushDenormals flush;
-    with_constant<SlotPolynomial::kMaxSlots>(slots, [&](auto terms) {
-      vectorised(best_isa(), [&](auto lanes) {
-        const Index whole = n / lanes.kWidth * lanes.kWidth;
-        add_up<decltype(lanes), terms>(0, whole, scales, squares);
-        add_up<Lanes<1>, terms>(whole, n, scales, squares);
-      });
-    });
-    return squares;
-  }
-
-  template <class L, int Slots>
-  void add_up(Index first, Index end, const Array& scales, FaberTable::Mixture& totals) const {
-    using Pack = typename L::Pack;
-    std::array<Pack, FaberTable::kFunctions> squares{};
-    const double* const factors = scales.empty() ? nullptr : scales.data();
-    for (Index i = first; i < end; i += L::kWidth) {
-      std::array<Pack, Slots> x;
-      unrolled<Slots>([&](int s) { x[s] = L::load(from[s] + i); });
-      const Pack scale = factors ? L::load(factors + i) : Pack{} + 1;
-      for (Index r = 0; r < count; ++r) {
-        Pack sum = shares[r][0] * x[0];
-        unrolled<Slots - 1>([&](int s) { sum += shares[r][s + 1] * x[s + 1]; });
-        L::store(outs[r] + i, sum);
-        sum *= scale;
-        squares[r] += sum * sum;
-      }
-    }
-    for (Index r = 0; r < count; ++r) {
-      if constexpr (L::kWidth > 1) totals[r] += L::sum(squares[r]);
-      if constexpr (L::kWidth == 1) totals[r] += squares[r];
-    }
-  }
-};
-
 }  // namespace
-
-/// A sum of arrays, each in a register of its own.
-class Series::Terms {
- public:
-  Terms& add(double factor, const double* entries) {
-    if (factor == 0) return *this;
-    factors_[count_] = factor;
-    from_[count_++] = entries;
-    return *this;
-  }
-
-  /// `out` may be one of the terms.
-  void assign(Index rows, double* out) const {
-    if (count_ == 0) return std::fill(out, out + rows, 0.0);
-    with_constant<kMost>(count_, [&](auto count) {
-      vectorised(best_isa(), [&](auto lanes) { add_up<decltype(lanes), count>(rows, out); });
-    });
-  }
-
- private:
-  static constexpr int kMost = FaberTable::kFunctions + 5;
-
-  template <class L, int Count>
-  void add_up(Index rows, double* out) const {
-    std::array<double, Count> f;
-    std::array<const double*, Count> x;
-    unrolled<Count>([&](int t) { f[t] = factors_[t], x[t] = from_[t]; });
-    const auto assign = [&](auto lanes, Index i) {
-      auto sum = f[0] * lanes.load(x[0] + i);
-      unrolled<Count - 1>([&](int t) { sum += f[t + 1] * lanes.load(x[t + 1] + i); });
-      lanes.store(out + i, sum);
-    };
-    Index i = 0;
-    for (; i + L::kWidth <= rows; i += L::kWidth) assign(L{}, i);
-    for (; i < rows; ++i) assign(Lanes<1>{}, i);
-  }
-
-  std::array<double, kMost> factors_;
-  std::array<const double*, kMost> from_;
-  int count_ = 0;
-};
 
 double Series::term_cost(double product_cost, Index size, double inputs) {
   return product_cost + costs::series_term(static_cast<double>(size), inputs);
@@ -195,7 +75,8 @@ Series::Series(const SeriesSource& source, const Vector& model)
 void Series::set_goal(const Goal& goal) {
   goal_ = goal;
   kept_.count = 0;
-  weight_ = largest(*goal.weights, source_.set.lower) / std::sqrt(static_cast<double>(goal.weights->size()));
+  weight_ =
+      largest_ratio(*goal.weights, source_.set.lower) / std::sqrt(static_cast<double>(goal.weights->size()));
 }
 
 void Series::forget_slot(Index slot) {
@@ -260,7 +141,7 @@ bool Series::gather_one(const Coefficients& forcing, const std::vector<Vector>& 
   Input& input = inputs_[kept_.count];
   set_function(input, function);
   input.size = measure(&input.vector, [&](Index first, Index end) {
-    Terms terms;
+    ArraySum terms;
     for (Index slot = 0; slot < length(slots); ++slot)
       terms.add(time_ * shares[slot], slots[slot].data() + first);
     terms.assign(end - first, input.vector.data() + first);
@@ -320,10 +201,10 @@ void Series::absorb(const Vector& start) {
   const RowProduct& a = source_.product;
   Vector& next = inputs_[1].vector;
   if (source_.shifted) {
-    Terms().add(1, start.data()).add(1, inputs_[0].vector.data()).assign(a.size, sums_[0].data());
+    ArraySum().add(1, start.data()).add(1, inputs_[0].vector.data()).assign(a.size, sums_[0].data());
     a.multiply(sums_[0].data(), 0, a.size, product_.data());
     source_.shifted->divide(product_);
-    Terms()
+    ArraySum()
         .add(1, inputs_[0].vector.data())
         .add(gamma_ * time_, product_.data())
         .assign(a.size, inputs_[0].vector.data());
@@ -332,7 +213,7 @@ void Series::absorb(const Vector& start) {
   inputs_[1].size = measure(&next, [&](Index first, Index end) {
     if (!source_.shifted) a.multiply(start.data(), first, end, product_.data());
     const double* const product = product_.data() + (source_.shifted ? first : 0);
-    Terms().add(1, next.data() + first).add(time_, product).assign(end - first, next.data() + first);
+    ArraySum().add(1, next.data() + first).add(time_, product).assign(end - first, next.data() + first);
   });
   peeled_ = 1;
   cost_ += term_cost(source_.product_cost, a.size, 1);
@@ -372,7 +253,7 @@ double Series::apply_to_first(Vector& out, bool wanted) {
   if (source_.shifted) source_.shifted->solve(own, sums_[0]);
   cost_ += term_cost(source_.shifted ? 0 : source_.product_cost, a.size, 1);
   return measure(wanted ? &out : nullptr, [&](Index first, Index end) {
-    Terms sum;
+    ArraySum sum;
     sum.add(peeled_ + 1 < count_ ? 1 : 0, next.data() + first);
     if (source_.shifted) {
       sum.add(1 / gamma_, sums_[0].data() + first).add(-1 / gamma_, own.data() + first);
@@ -434,7 +315,7 @@ void Series::set_function(Input& input, const Mixture& function) {
 
 /// Computes the rows [first, end) of b_j, in the place of b_(j+2). With a shift, product_ has the solve.
 void Series::add_term(Index j, Index first, Index end, const Vector* start, Vector& result) {
-  Terms terms;
+  ArraySum terms;
   for (Index r = count_ - 1; r >= first_; --r) {
     if (j < inputs_[r].terms) terms.add(inputs_[r].series[j], inputs_[r].vector.data() + first);
   }

@@ -48,7 +48,6 @@ class Series {
   double cost() const { return cost_; }
 
  private:
-  class Terms;
   using Mixture = FaberTable::Mixture;
   using Coefficients = std::array<SlotShares, SlotPolynomial::kMaxPowers>;  ///< by power, then slot
 
