@@ -150,8 +150,11 @@ void measure(example::Options& options) {
     track.reference = find_reference(track.problem, rules.cache, context);
     const auto solvers = split(rules.solvers.empty() ? "schurstep," + track.problem.peers : rules.solvers);
     if (rules.tolerance == 0) {
-      add_race(table, track.problem, run_race(track, solvers, rules));
-      if (!rules.page.empty()) table.write(rules.page, optimised ? "optimised" : "unoptimised");
+      const std::vector<Ladder> ladders = run_race(track, solvers, rules);
+      Table row = make_race_table();
+      for (Table* each : {&table, &row}) add_race(*each, track.problem, ladders);
+      if (!rules.page.empty())
+        row.write(rules.page, !optimised ? "unoptimised" : race.field ? "field" : "optimised");
       continue;
     }
     for (const std::string& solver : solvers) {

@@ -135,9 +135,9 @@ constexpr Race kRaces[] = {
 #if SCHURSTEP_WITH_FFTW
     {"kdv", 512, 128, kdv},
     {"kuramoto", 1024, 256, kuramoto},
-    {"kuramoto2", 640, 160, kuramoto2},
+    {"kuramoto2", 640, 160, kuramoto2, true},
     {"schroedinger", 1024, 256, schroedinger},
-    {"schroedinger2", 2048, 256, schroedinger2},
+    {"schroedinger2", 2048, 256, schroedinger2, true},
 #endif
     {"allencahn2d", 256, 12, allencahn2d},
     {"allencahn3d", 48, 5, allencahn3d},
@@ -145,31 +145,31 @@ constexpr Race kRaces[] = {
     {"chebyshev", 255, 7, chebyshev},
     {"advection2d", 400, 12, advection2d},
 #if SCHURSTEP_WITH_FFTW
-    {"swifthohenberg", 128, 12, swifthohenberg},
-    {"swifthohenberg2", 192, 16, swifthohenberg2},
-    {"cahnhilliard", 128, 12, cahnhilliard},
-    {"cahnhilliard2", 150, 15, cahnhilliard2},
+    {"swifthohenberg", 128, 12, swifthohenberg, true},
+    {"swifthohenberg2", 192, 16, swifthohenberg2, true},
+    {"cahnhilliard", 128, 12, cahnhilliard, true},
+    {"cahnhilliard2", 150, 15, cahnhilliard2, true},
 #endif
 #if RACE_WITH_KLU
 #if RACE_WITH_IDA
-    {"fem", 100, 6, fem},
-    {"fem2", 130, 6, fem2},
+    {"fem", 100, 6, fem, true},
+    {"fem2", 130, 6, fem2, true},
 #endif
-    {"lumped", 100, 6, lumped},
-    {"lumped2", 130, 6, lumped2},
-    {"neuron", 3000, 20, neuron},
-    {"neuron2", 5000, 20, neuron2},
+    {"lumped", 100, 6, lumped, true},
+    {"lumped2", 130, 6, lumped2, true},
+    {"neuron", 3000, 20, neuron, true},
+    {"neuron2", 5000, 20, neuron2, true},
 #endif
-    {"wave", 100, 8, wave},
-    {"wave2", 180, 10, wave2},
-    {"master", 141, 8, master},
-    {"master2", 80, 5, master2},
-    {"spins", 10, 4, spins},
-    {"spins2", 12, 4, spins2},
-    {"upwind", 200, 10, upwind},
-    {"upwind2", 320, 10, upwind2},
-    {"kernel", 1000, 20, kernel},
-    {"kernel2", 1600, 20, kernel2},
+    {"wave", 100, 8, wave, true},
+    {"wave2", 180, 10, wave2, true},
+    {"master", 141, 8, master, true},
+    {"master2", 80, 5, master2, true},
+    {"spins", 10, 4, spins, true},
+    {"spins2", 12, 4, spins2, true},
+    {"upwind", 200, 10, upwind, true},
+    {"upwind2", 320, 10, upwind2, true},
+    {"kernel", 1000, 20, kernel, true},
+    {"kernel2", 1600, 20, kernel2, true},
 };
 
 }  // namespace

@@ -68,6 +68,8 @@ struct Race {
   long size;
   long quick_size;  ///< for tests
   Problem (*make)(long size, const Context& context);
+  /// Whether it is in the page's table of families from the field.
+  bool field = false;
 };
 
 /// The named races, or all that this build has if no name is given. Throws UsageError for an unknown name.

@@ -74,7 +74,7 @@ std::optional<krylov::SpectralSet> bound_spectrum(const PlanRequest& request, co
     if (least < kLeastMass) return std::nullopt;
   }
   const auto [left, right] = krylov::gershgorin_span(*request.matrix, mass);
-  double low = kZeroRate * (right - left) / least;
+  double low = std::max(kZeroRate * (right - left) / least, std::numeric_limits<double>::min());
   double high = right / least;
   if (high > low && system.is_definite(low, -1)) high = low;
   while (high > 2 * low) {
