@@ -64,6 +64,7 @@ Blended::Blended(LaggedJacobian& jacobian, const Vector& model, PointRange range
 
 void Blended::attach(Operator& op) {
   solver_ = op.shifted_solver();
+  solve_error_ = solver_->tolerance();
   if (is_inexact() && !constant_.handle()) constant_ = update_.clone();
   renewal_due_ = false;
   just_taken_ = true;
@@ -154,7 +155,7 @@ bool Blended::correct_once(const Vector& weights) {
   integral.assign_sum(1, adams_, beta * h_, slope_);
   update_.assign_sum(p, integral, q, first_defect_);
   unsolved_.assign_sum(1, integral, -gamma, first_defect_);
-  if (!(wrms_norm(update_, weights) <= solver_->tolerance())) {
+  if (!(wrms_norm(update_, weights) <= solve_error_)) {
     unsolved_.assign_sum(1, unsolved_, 1, update_);
     if (!solver_->try_solve(update_, true)) return false;
     unsolved_.assign_sum(1, unsolved_, -1, update_);
@@ -178,26 +179,33 @@ bool Blended::refine() {
   return true;
 }
 
+/// Calls f at y_new, and updates that.
+Outcome Blended::iterate(Forcing& forcing, const Interval& step, const Vector& weights, bool first,
+                         Vector& y_new) {
+  if (Vector* guess = is_inexact() ? jacobian_.expected_slope() : nullptr)
+    first ? guess->assign_sum(-1 / h_, bdf_, 0, bdf_) : static_cast<void>(final_forcing(*guess));
+  Outcome outcome = agree(forcing.evaluate(step.t_end, y_new, nullptr, slope_), slope_);
+  if (first && outcome == Outcome::done) outcome = prepare_factors(step);
+  if (outcome != Outcome::done) return outcome;
+  if (!is_inexact()) {
+    correct(first ? first_defect_ : defect_, y_new);
+  } else if (first ? correct_once(weights) : refine()) {
+    y_new.assign_sum(1, predicted_, 1, correction_);
+  } else {
+    return all_finite(slope_, scratch_) ? Outcome::diverged : Outcome::forcing_not_finite;
+  }
+  return Outcome::done;
+}
+
 Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new) {
   if (on_any_rank(!assign_finite(y_new, predicted_, 0, predicted_, scratch_), y_new))
     return Outcome::overflow;
-  const double noise = solver_->tolerance();
   correction_.fill(0);
   double size = 0;
   for (int iteration = 1; iteration <= kMaxIterations; ++iteration) {
-    if (Vector* guess = noise > 0 ? jacobian_.expected_slope() : nullptr) {
-      iteration == 1 ? guess->assign_sum(-1 / h_, bdf_, 0, bdf_) : static_cast<void>(final_forcing(*guess));
-    }
-    Outcome outcome = agree(forcing.evaluate(step.t_end, y_new, nullptr, slope_), slope_);
-    if (iteration == 1 && outcome == Outcome::done) outcome = prepare_factors(step);
-    if (outcome != Outcome::done) return outcome;
-    if (noise == 0) {
-      correct(iteration == 1 ? first_defect_ : defect_, y_new);
-    } else if (iteration == 1 ? correct_once(weights) : refine()) {
-      y_new.assign_sum(1, predicted_, 1, correction_);
-    } else {
-      return all_finite(slope_, scratch_) ? Outcome::diverged : Outcome::forcing_not_finite;
-    }
+    if (const Outcome outcome = iterate(forcing, step, weights, iteration == 1, y_new);
+        outcome != Outcome::done)
+      return outcome;
     const double before = std::exchange(size, wrms_norm(update_, weights));
     if (!std::isfinite(size))
       return all_finite(slope_, scratch_) ? Outcome::overflow : Outcome::forcing_not_finite;
@@ -207,7 +215,7 @@ Outcome Blended::solve(Forcing& forcing, const Interval& step, const Vector& wei
     }
     const Convergence convergence(before, size);
     // Updates within the error of the solves have no rate.
-    if (convergence.left <= kConverged || size <= 2 * noise)
+    if (convergence.left <= kConverged || size <= 2 * solve_error_)
       return may_have_stalled(weights) ? rule_out_stall(forcing, step.t_end, weights, y_new) : Outcome::done;
     if (!convergence.contracts()) break;
     if (!just_taken_) ++wasted_;

@@ -49,10 +49,11 @@ class Blended final : public Stepper {
   double active_spectral_radius(double theta) const override;
 
  private:
-  bool is_inexact() const { return solver_->tolerance() > 0; }
+  bool is_inexact() const { return solve_error_ > 0; }
   bool suit_factors();
   Outcome prepare_factors(const Interval& step);
   Outcome solve(Forcing& forcing, const Interval& step, const Vector& weights, Vector& y_new);
+  Outcome iterate(Forcing& forcing, const Interval& step, const Vector& weights, bool first, Vector& y_new);
   void correct(Vector& defect, Vector& y_new);
   bool correct_once(const Vector& weights);
   bool refine();
@@ -62,6 +63,7 @@ class Blended final : public Stepper {
 
   LaggedJacobian& jacobian_;
   ShiftedSolver* solver_ = nullptr;
+  double solve_error_ = 0;  // its tolerance()
   DividedDifferences history_;
   OrderControl control_;
   bool started_ = false;
