@@ -127,6 +127,15 @@ std::vector<Ladder> run_race(Track& track, const std::vector<std::string>& solve
   return ladders;
 }
 
+/// Writes the row of a race into its table of `page`, unless that is empty.
+void record(const Race& race, const Problem& problem, const std::vector<Ladder>& ladders,
+            const std::string& page, bool optimised) {
+  if (page.empty()) return;
+  Table row = make_race_table();
+  add_race(row, problem, ladders);
+  row.write(page, !optimised ? "unoptimised" : race.field ? "field" : "optimised");
+}
+
 void measure(example::Options& options) {
   const Rules rules(options);
   const Context context = example::make_context();
@@ -151,10 +160,8 @@ void measure(example::Options& options) {
     const auto solvers = split(rules.solvers.empty() ? "schurstep," + track.problem.peers : rules.solvers);
     if (rules.tolerance == 0) {
       const std::vector<Ladder> ladders = run_race(track, solvers, rules);
-      Table row = make_race_table();
-      for (Table* each : {&table, &row}) add_race(*each, track.problem, ladders);
-      if (!rules.page.empty())
-        row.write(rules.page, !optimised ? "unoptimised" : race.field ? "field" : "optimised");
+      add_race(table, track.problem, ladders);
+      record(race, track.problem, ladders, rules.page, optimised);
       continue;
     }
     for (const std::string& solver : solvers) {

@@ -21,8 +21,6 @@ namespace {
 
 /// A band is worth its zeros while it holds at most this many places for each nonzero.
 constexpr Index kBandWaste = 8;
-/// Up to this order KLU gains nothing on LAPACK for a matrix that is factored again and again.
-constexpr Index kLargestDense = 100;
 
 void assemble(const MatrixPair& pair, double alpha, double beta, DenseMatrix& sum) {
   if (pair.a.is_dense() && !pair.mass) {
@@ -88,6 +86,8 @@ class BandSolver : public LinearSolver {
 };
 
 #ifdef SCHURSTEP_WITH_KLU
+/// Up to this order KLU gains nothing on LAPACK for a matrix that is factored again and again.
+constexpr Index kLargestDense = 100;
 /// Beyond this half-width, a band that has a symmetry is better off with half the factors.
 constexpr Index kWidestSymmetricBand = 8;
 
