@@ -95,8 +95,9 @@ std::string describe(const Pencil& pencil, const Spectrum& spectrum, const Poles
              pencil.has_mass ? "A and M form" : "A is", pencil.a.width(),
              pencil.ordering.unknowns.empty() ? "" : " once the unknowns are reordered", poles.poles.size());
   return text +
-         format("The eigenvalues are real and above %.3g; the eigenvectors have a condition under %.3g.\n",
-                -spectrum.radius, spectrum.condition);
+         format(
+             "The eigenvalues are real and above %.3g; the eigenvectors have a condition of at most %.3g.\n",
+             -spectrum.radius, spectrum.condition);
 }
 
 /// In a band of half-width w, at most 2 w r + 1 unknowns lie within r links of any one, whatever their order.
