@@ -60,9 +60,9 @@ class DividedDifferences {
   static constexpr int kRows = kMostPoints + 2;
   using Coefficients = std::array<double, kRows>;
 
-  double* state(int row) { return &rows_[row * stride_]; }
+  double* state(int row) { return rows_.data() + row * stride_; }
   double* slope(int row) { return state(kRows + row); }
-  const double* state(int row) const { return &rows_[row * stride_]; }
+  const double* state(int row) const { return rows_.data() + row * stride_; }
   const double* slope(int row) const { return state(kRows + row); }
   Vector& state_vector(int row) { return vectors_[row]; }
   Vector& slope_vector(int row) { return vectors_[kRows + row]; }
