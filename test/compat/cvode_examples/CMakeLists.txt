@@ -44,17 +44,19 @@ SCHURSTEP_REPORT=1 LD_PRELOAD='$<TARGET_FILE:schurstep_preload>' '$<TARGET_FILE:
     target_link_libraries(${name}_on_schurstep PRIVATE schurstep::cvode_compat)
   endif()
   set(options "")
+  set(alone OFF)
   if(example_RANKS)
     schurstep_mpi_command(launcher ${example_RANKS})
     list(JOIN launcher " " launcher)
     set(options --launcher ${launcher})
+    set(alone ON)
   endif()
   if(example_TRUTH)
     list(APPEND options --truth $<TARGET_FILE:${name}> "TIGHTEN=${example_TRUTH} ${example_ARGS}")
   endif()
   schurstep_add_test(compat.${name} compare_runs ${options} $<TARGET_FILE:${name}> ${ours} " ${example_ARGS}" 0 0
                      ${multiple} values.txt*weights.txt)
-  set_tests_properties(compat.${name} PROPERTIES LABELS sundials_examples RUN_SERIAL "${example_RANKS}")
+  set_tests_properties(compat.${name} PROPERTIES LABELS sundials_examples RUN_SERIAL ${alone})
 endfunction()
 
 # doc/porting.md has the reason for each exception.
