@@ -32,10 +32,10 @@ class Propagator {
   /// The plan. Before the first step, it is made for a run to the stop time or of unit length.
   const Plan& ensure_plan();
   void discard_plans();
-  /// Forgets what a run has learnt, but for its plan.
-  void reinitialize();
   /// The same, and the stepper too, for vectors of another shape.
   void clear();
+  /// Forgets what a run has learnt, but for its plan.
+  void reinitialize();
 
   const Plan& plan() const { return plans_.current_plan(); }
   /// Whether the plan is for an A that the method renews in place.
