@@ -36,6 +36,10 @@ constexpr double kSamplesPastBudget = 8;
 /// The stages of a step have errors of about the tolerance, and h dF/dy is up to about 4 where a step is
 /// stable.
 constexpr double kStageError = 4;
+/// A sample may be tried at a state that is this many tolerances off, and this share of its size: F must be
+/// called near the solution, and larger errors would mostly raise false alarms.
+constexpr double kApproximateError = 30;
+constexpr double kApproximateShare = 1e-3;
 /// A step that has passed over a change of F at zero is repeated for this share of the way there.
 constexpr double kApproach = 0.9;
 
@@ -69,16 +73,23 @@ double ForcingMonitor::elapsed() const {
   return std::abs(step.start.until(trajectory_->origin())) + std::abs(step.h);
 }
 
-/// Whether the last step called F as often as the time scale asks.
-bool ForcingMonitor::nodes_suffice() const {
+/// Whether the calls of F in the last step may lie kNodeSlack time scales apart.
+bool ForcingMonitor::has_slack() const { return limited_by_forcing() && !alert_; }
+
+/// Whether the nodes of the last step lie at most so many time scales apart.
+bool ForcingMonitor::nodes_within(double scales) const {
   const Trajectory::LastStep& step = trajectory_->last_step();
-  return !(step.stepper->node_spacing() * std::abs(step.h) >
-           (limited_by_forcing() ? kNodeSlack : 1) * sampling_scale());
+  return !(step.stepper->node_spacing() * std::abs(step.h) > scales * sampling_scale());
 }
 
 void ForcingMonitor::restart(std::optional<double> time) {
   // A tenth of a radian is the step for an oscillation at a tolerance of 1e-6.
   scale_.restart(trajectory_->clock(), trajectory_->state(), time ? 0.1 * *time : scale_.step());
+}
+
+void ForcingMonitor::reinitialize() {
+  alert_ = has_moved_ = has_missed_ = false;
+  screens_ = true;
 }
 
 void ForcingMonitor::begin_call(double returned, bool at_root, double tout) {
@@ -120,9 +131,12 @@ double ForcingMonitor::spacing() const {
   if (const double given = run_->settings.sample_interval / h; given > 0)
     return given < nodes ? given : kInfinity;
   double spacing = kInfinity;
-  if (!nodes_suffice()) {
-    const double gap = limited_by_forcing() && !alert_ ? kNodeSlack : kOfTimeScale;
-    spacing = std::max(gap * sampling_scale() / h, budget_ > 0 ? kEpsilon : 1 / kSamplesPastBudget);
+  if (!nodes_within(limited_by_forcing() ? kNodeSlack : 1)) {
+    spacing = std::max((has_slack() ? kNodeSlack : kOfTimeScale) * sampling_scale() / h,
+                       budget_ > 0 ? kEpsilon : 1 / kSamplesPastBudget);
+    // Such a step has few samples, and one next to its end would be wasted.
+    const double rest = step.end - checked_;
+    if (has_slack() && spacing < rest) spacing = rest / std::ceil(rest / spacing);
   }
   if (at_rest_ && nodes * h > kNodeSlack * span_ / kDense && budget_ > 0)
     spacing = std::min(spacing, std::max(span_, elapsed()) / kDense / h);
@@ -145,8 +159,7 @@ std::optional<ForcingMonitor::Miss> ForcingMonitor::check(double until, long mos
   double gap = spacing();
   for (; checked_ + gap < until; gap = spacing()) {
     if (most-- == 0) return std::nullopt;
-    trajectory_->expect_samples(checked_, checked_ + gap, until);
-    if (const auto miss = sample(checked_ + gap, scratch)) return miss;
+    if (const auto miss = check_between_nodes(checked_ + gap, until, scratch)) return miss;
   }
   if (until < end) return check_output(until, gap, scratch);
   if (const std::optional<Outcome> outcome = suspect_ ? recheck() : Outcome::done; !outcome) {
@@ -191,6 +204,35 @@ std::optional<ForcingMonitor::Miss> ForcingMonitor::check_zero_crossings(Span<Ve
     if (!crossings_.admit(*trajectory_)) break;
   }
   return std::nullopt;
+}
+
+/// The dense output takes functions of A, and can cost half a step. So F is first tried at an approximate
+/// state, and the dense output is needed only to confirm an alarm.
+std::optional<ForcingMonitor::Miss> ForcingMonitor::check_between_nodes(double theta, double until,
+                                                                        Span<Vector> scratch) {
+  const bool screened = approximate_state(theta);
+  if (screened) {
+    const std::optional<Outcome> fault = compare(theta, trajectory_->weights(), scratch);
+    if (fault && is_fatal(*fault)) return Miss{checked_, theta, *fault};
+    if (!fault) {
+      suspect_ = false;
+      checked_ = theta;
+      return std::nullopt;
+    }
+  }
+  trajectory_->expect_samples(checked_, theta, until);
+  const std::optional<Miss> miss = sample(theta, scratch);
+  if (screened && !miss) screens_ = false;
+  return miss;
+}
+
+/// Sets y_ from the states around it, if that will do. Where A is the Jacobian, the stiff part of fi would
+/// magnify the error.
+bool ForcingMonitor::approximate_state(double theta) {
+  if (!screens_ || !has_slack() || run_->system.increment_form()) return false;
+  const Trajectory::LastStep& step = trajectory_->last_step();
+  return scale_.interpolate(step.start.after(theta * step.h), trajectory_->clock(), trajectory_->state(),
+                            std::min(kApproximateError, kApproximateShare * trajectory_->norm()), y_);
 }
 
 std::optional<ForcingMonitor::Miss> ForcingMonitor::sample(double theta, Span<Vector> scratch) {
@@ -265,8 +307,8 @@ void ForcingMonitor::record(double theta, const Vector& y, Span<Vector> scratch)
     return;
   nodes_ = 0;
   // A faster motion has to be excited by F, which would first shorten the steps that it limits. So while
-  // those need no samples, the estimate can wait for a few of them.
-  const bool waits = limited_by_forcing() && !alert_ && nodes_suffice() && ++waited_ < kMostNodes;
+  // one sample is enough for each of those, the estimate can wait for a few of them.
+  const bool waits = has_slack() && nodes_within(2 * kNodeSlack) && ++waited_ < kMostNodes;
   if (waits) return scale_.push(now, y);
   waited_ = 0;
   const Vector& weights = weights_at(y, scratch[1]);

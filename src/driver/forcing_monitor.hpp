@@ -42,7 +42,7 @@ class ForcingMonitor {
   /// Whether F is known to have a jump, or a steep front in time.
   void set_alert(bool alert) { alert_ = alert; }
   /// F is a new function.
-  void reinitialize() { alert_ = has_moved_ = has_missed_ = false; }
+  void reinitialize();
   /// The user has given the present state.
   void note_start() { crossings_.restart(trajectory_->state()); }
   /// Checks the last step on to the fraction `until`, but stops short after `most` samples. It takes
@@ -56,10 +56,13 @@ class ForcingMonitor {
  private:
   double sampling_scale() const;
   double elapsed() const;
-  bool nodes_suffice() const;
+  bool has_slack() const;
+  bool nodes_within(double scales) const;
   double spacing() const;
   std::optional<Miss> check_output(double theta, double gap, Span<Vector> scratch);
   std::optional<Miss> check_zero_crossings(Span<Vector> scratch);
+  std::optional<Miss> check_between_nodes(double theta, double until, Span<Vector> scratch);
+  bool approximate_state(double theta);
   std::optional<Miss> sample(double theta, Span<Vector> scratch);
   std::optional<Outcome> compare(double theta, const Vector& weights, Span<Vector> scratch);
   bool departs(const Vector& defect, const Vector& weights, Vector& work);
@@ -85,6 +88,7 @@ class ForcingMonitor {
   bool new_step_ = false;    // which has not been checked at all
   bool has_moved_ = false;   // y, by a tolerance in one step
   bool at_rest_ = true;      // it had not, before the last step
+  bool screens_ = true;      // no approximate state has raised a false alarm
   bool has_roughness_ = false;
   Vector y_;
   Vector roughness_;  // the highest difference of p

@@ -57,4 +57,27 @@ void TimeScale::record(const Clock& now, const Vector& y, const Vector& weights,
   push(now, y);
 }
 
+// Lagrange's form and remainder, with times in units of the step, so that y^(6) is kTarget. Each state is
+// taken to be a tolerance off, which rules out nodes that lie close together.
+bool TimeScale::interpolate(const Clock& now, const Clock& end, const Vector& y, double allowed,
+                            Vector& out) const {
+  if (count_ < kOrder) return false;
+  std::array<double, kOrder + 1> nodes{now.until(end) / step_};
+  for (int j = 0; j < kOrder; ++j) nodes[j + 1] = now.until(times_[place(j)]) / step_;
+  if (!(nodes[0] * nodes[1] < 0)) return false;
+  fused::Sum sum;
+  double remainder = kTarget;
+  double spread = 0;
+  for (int j = 0; j <= kOrder; ++j) {
+    double factor = 1;
+    for (int m = 0; m <= kOrder; ++m) factor *= m == j ? 1 : nodes[m] / (nodes[m] - nodes[j]);
+    sum.add(factor, j == 0 ? y : states_[place(j - 1)]);
+    spread += std::abs(factor);
+    remainder *= std::abs(nodes[j]) / (j + 1);
+  }
+  if (!(remainder + spread <= allowed)) return false;
+  fused::assign(sum, out);
+  return true;
+}
+
 }  // namespace schurstep

@@ -27,6 +27,9 @@ class TimeScale {
   void push(const Clock& now, const Vector& y);
   /// The same, and estimates the step there. `norm` is the WRMS norm of `y`.
   void record(const Clock& now, const Vector& y, const Vector& weights, double norm, Vector& scratch);
+  /// out = the polynomial through the recorded states and the later state `y` at `end`, at a time between the
+  /// last two. It does nothing and returns false unless that should be within `allowed` tolerances.
+  bool interpolate(const Clock& now, const Clock& end, const Vector& y, double allowed, Vector& out) const;
 
  private:
   static constexpr int kOrder = 5;

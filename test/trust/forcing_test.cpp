@@ -251,6 +251,61 @@ TEST_P(Sampling, LeavesLongStepsLong) {
   }
 }
 
+/// An oscillator that a weak source drives, so that Adams' steps are two to three times as long as those of
+/// BDF. With a `pull` towards the solution, F is sensitive to y there. The third component sums a pulse.
+struct Driven {
+  static constexpr double kStrength = 0.03;
+  static constexpr double kTolerance = 1e-8;
+
+  double pull = 0;
+  double pulse_from = 0;
+  double pulse_to = 0;
+  double farthest = 0;  ///< from the solution, of the states that F has seen
+
+  Problem problem() {
+    const Function source = total([this](double t, const double* y, double* f) {
+      const double off = y[0] - std::sin(t) - kStrength / 3 * (std::cos(t) - std::cos(2 * t));
+      farthest = std::max(farthest, std::abs(off));
+      f[0] = -pull * off;
+      f[1] = kStrength * std::cos(2 * t);
+      f[2] = t > pulse_from && t < pulse_to ? 1 : 0;
+    });
+    return {by_rows({{0, 1}, {-1, 0}}), source, {0, 1, 0}};
+  }
+};
+
+double last_step(Solver& solver) {
+  double h = 0;
+  EXPECT_EQ(SchurStepGetLastStep(solver, &h), ARK_SUCCESS);
+  return h;
+}
+
+TEST(SamplingOfAdams, SeesEveryPulseThatIsOverHalfAsWideAsAStep) {
+  Driven smooth;
+  Solver first(smooth.problem());
+  ASSERT_EQ(first.tolerance(Driven::kTolerance).evolve(10), ARK_SUCCESS);
+  const double h = last_step(first);
+  EXPECT_LT(smooth.farthest, 100 * Driven::kTolerance);
+  for (int k = 0; k < 40; ++k) {
+    Driven pulsed{0, 10 + k * h / 20, 10 + k * h / 20 + 0.55 * h};
+    Solver solver(pulsed.problem());
+    ASSERT_EQ(solver.tolerance(Driven::kTolerance).evolve(20), ARK_SUCCESS) << solver.error();
+    EXPECT_NEAR(solver.y()[2], 0.55 * h, 10 * Driven::kTolerance) << k;
+  }
+}
+
+TEST(SamplingOfAdams, TakesNoStepBackForTheErrorOfAnApproximateState) {
+  for (const double pull : {0.1, 0.3, 1.0, 2.0}) {
+    Driven driven{pull};
+    Solver sampled(driven.problem());
+    Solver unsampled(driven.problem());
+    SchurStepSetSampleInterval(unsampled, kInfinity);
+    for (Solver* solver : {&sampled, &unsampled})
+      ASSERT_EQ(solver->tolerance(Driven::kTolerance).evolve(20), ARK_SUCCESS) << solver->error();
+    EXPECT_EQ(sampled.y(), unsampled.y()) << pull;
+  }
+}
+
 TEST_P(Sampling, AFailureOfFBetweenTheStagesIsReportedAtALastGoodState) {
   const Function failing = [](double t, const double*, double* f) {
     f[0] = 0;
