@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/passes.hpp"
 
@@ -22,6 +23,8 @@ constexpr double kOfState = 1e-12;
 /// A method may give F at the end of a step as a value plus A times an update within the tolerance. What that
 /// shows of a source is rounding, up to this share of its terms.
 constexpr double kOfUpdate = 64 * kEpsilon;
+/// To mend a defect below this share of |c|' |y|, the components would have to move by under half an ulp.
+constexpr double kOfLastPlace = kEpsilon / 2;
 /// After so many steps in a row in which F changed it, a candidate is not worth its passes.
 constexpr int kMostViolations = 8;
 
@@ -114,6 +117,7 @@ void Invariants::update(const std::shared_ptr<const Matrix>& a, const std::share
   if (a == a_ && mass == mass_ && (list_.empty() || a->revision() == revision_)) return;
   const bool first = !a_ || !a || a_->nonzeros() == 0 || a_->size() != a->size();
   if (first) list_.clear();
+  exact_ = false;
   try {
     if (a && a->nonzeros() > 0) find(*a, mass.get(), first, given ? kCancelledExactly : kCancelled);
   } catch (...) {
@@ -146,17 +150,33 @@ void Invariants::forget_step() {
   for (Invariant& each : list_) each.kept = false;
 }
 
+/// Returns whether all of them are lost in the rounding of y1.
+bool Invariants::measure_defects(const Vector& y0, const Vector& y1) {
+  bool exact = true;
+  for (Invariant& each : list_) {
+    if (each.violations >= kMostViolations) continue;
+    const double* const c = each.c().data();
+    const double* const to = y1.data();
+    each.defect = sum_of(y1.size(), [=, from = y0.data()](auto at) { return at(c) * (at(to) - at(from)); });
+    exact = exact && std::abs(each.defect) <=
+                         kOfLastPlace * sum_of(y1.size(), [=](auto at) { return at.size(c) * at.size(to); });
+  }
+  return exact;
+}
+
 double Invariants::conserve(const Vector& y0, const Vector& f0, const Vector& f1, double h,
                             const Vector& weights, Vector& y1) {
+  forget_step();
+  // One step can be exact by chance, at its end alone. Two in a row show that the form needs no help.
+  const bool was_exact = std::exchange(exact_, measure_defects(y0, y1));
+  if (exact_ && was_exact) return 0;
   for (Invariant& each : list_) {
-    each.kept = false;
     if (each.violations >= kMostViolations) continue;
     const Index n = y0.size();
     const double* const c = each.c().data();
     const double* const terms = each.terms.data();
     const double* const from = y0.data();
     const double* const to = y1.data();
-    const double defect = sum_of(n, [=](auto at) { return at(c) * (at(to) - at(from)); });
     const double first = sum_of(n, [c, f = f0.data()](auto at) { return at(c) * at(f); });
     const double last = sum_of(n, [c, f = f1.data()](auto at) { return at(c) * at(f); });
     const double noise = sum_of(n, [=, w = weights.data()](auto at) {
@@ -167,8 +187,8 @@ double Invariants::conserve(const Vector& y0, const Vector& f0, const Vector& f1
       return (of_rates * at(terms) + kOfState * at.size(c)) * (at.size(from) + at.size(to));
     });
     const double source = std::abs(h) * std::max(std::abs(first), std::abs(last));
-    each.kept = std::abs(defect) <= rounding &&
-                source <= std::max(std::abs(defect) / 2, kOfUpdate * std::abs(h) * noise);
+    each.kept = std::abs(each.defect) <= rounding &&
+                source <= std::max(std::abs(each.defect) / 2, kOfUpdate * std::abs(h) * noise);
     each.violations = source > rounding ? each.violations + 1 : 0;
   }
   if (list_.size() == 1 && list_[0].violations >= kMostViolations) list_.clear();  // for its memory

@@ -41,12 +41,14 @@ class Invariants {
 
   void find(const Matrix& a, const Matrix* mass, bool first, double cancelled);
   void intersect(const Matrix& a, double cancelled);
+  bool measure_defects(const Vector& y0, const Vector& y1);
   bool solve(const Vector& y0, const Vector& y);
 
   std::shared_ptr<const Matrix> a_;
   long revision_ = 0;  // of a_
   std::shared_ptr<const Matrix> mass_;
   std::vector<Invariant> list_;
+  bool exact_ = false;              // the last step had no defect that a correction could mend
   std::vector<double> correction_;  // its room is reserved, and touched only if it is needed
 };
 
