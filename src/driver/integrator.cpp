@@ -10,8 +10,8 @@ namespace schurstep {
 
 namespace {
 
-/// What a step counts towards the limit if only a guard asked for it: one that follows a pulse that a longer
-/// step had missed, or one that was held back. A program whose limit was enough without the guards keeps
+/// What a step counts towards the limit if only a guard asked for it: one that has missed a pulse, those that
+/// follow it, or one that was held back. A program whose limit was enough without the guards keeps
 /// within it.
 constexpr double kGuardedStep = 0.01;
 /// When Runge-Kutta takes over from Adams, it may need this many steps to reach its own length.
@@ -68,9 +68,11 @@ Arrival Integrator::advance(double tout, bool one_step) {
   was_cut_ = false;
   const long first_index = trajectory.index();
   const auto limit = static_cast<double>(settings.max_steps);
-  for (double work = 0;;
-       work += was_cut_ || control.sizes.held_back() ? kGuardedStep : propagator.choice().step_weight()) {
+  double work = 0;
+  for (bool stepped = false;; stepped = true) {
     if (const auto end = arrival(tout, one_step)) return *end;
+    if (stepped)
+      work += was_cut_ || control.sizes.held_back() ? kGuardedStep : propagator.choice().step_weight();
     const bool moved = trajectory.index() != first_index && (!was_cut_ || time() != returned_);
     if (one_step && moved) return {time(), Arrival::output};
     if (limit > 0 && std::floor(work) >= limit) {

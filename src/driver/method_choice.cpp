@@ -18,6 +18,9 @@ constexpr double kStartCost = 12;
 constexpr double kSwitchCost = 2 * kStartCost;
 /// The limit on steps counts those of ERK54. Adams seldom takes more than this many for each.
 constexpr double kStepsInOne = 8;
+/// How many Runge-Kutta steps a call takes depends on where attempts fail and when a Jacobian is renewed, and
+/// so on rounding and on the model of costs. Such steps get this margin, so that a limit stays enough.
+constexpr double kErraticStepsInOne = 4;
 
 }  // namespace
 
@@ -82,12 +85,14 @@ void MethodChoice::reinitialize() {
   adams_steps_ = other_steps_ = 0;
 }
 
-void MethodChoice::count(double h) {
+void MethodChoice::count(double h, bool retried) {
   ++span_steps_;
   ++(adams_ ? adams_steps_ : other_steps_);
   if (!adams_) credit(kRungeKuttaCost - kRungeKuttaReach);
   // Any method would have taken a step that the user's bound has set.
-  step_weight_ = adams_ && std::abs(h) < run_.settings.max_step ? 1 / kStepsInOne : 1;
+  const bool chosen = run_.settings.adaptive() && std::abs(h) < run_.settings.max_step;
+  const bool erratic = retried || run_.system.linearizes();
+  step_weight_ = !chosen ? 1 : adams_ ? 1 / kStepsInOne : erratic ? 1 / kErraticStepsInOne : 1;
 }
 
 void MethodChoice::begin_call() {
@@ -96,7 +101,8 @@ void MethodChoice::begin_call() {
 
 bool MethodChoice::falls_back() {
   if (fallback_ == Fallback::taken) fallback_ = Fallback::futile;
-  if (fallback_ == Fallback::futile || run_.settings.family != Family::automatic || step_weight_ == 1)
+  const bool adams_chose = adams_ && step_weight_ < 1;
+  if (fallback_ == Fallback::futile || run_.settings.family != Family::automatic || !adams_chose)
     return false;
   fallback_ = Fallback::taken;
   return true;

@@ -22,8 +22,8 @@ class MethodChoice {
   void decide(const Operator* op);
   /// The steps so far are of no use to those that follow.
   void restart();
-  /// Counts an accepted step.
-  void count(double h);
+  /// Counts an accepted step, which was `retried` if an earlier attempt at it failed.
+  void count(double h, bool retried);
 
   void begin_call();
   /// The call has reached its limit on steps. Returns whether Runge-Kutta is to finish it, with the whole

@@ -105,9 +105,9 @@ const char* Propagator::method_name() const {
   return tableau ? tableau->name().data() : "ADAMS";
 }
 
-void Propagator::accept(double h) {
+void Propagator::accept(double h, bool retried) {
   stepper_->accept();
-  choice_.count(h);
+  choice_.count(h, retried);
 }
 
 const Plan& Propagator::ensure_plan() {

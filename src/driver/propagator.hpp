@@ -21,8 +21,8 @@ class Propagator {
   /// Makes the stepper ready to attempt a step from the present state, where F is `forcing`. Returns false
   /// if a new plan has given F another meaning, so that it must be called again.
   bool begin_step(double target, const Vector& forcing, Start start);
-  /// The last attempt, of size h, has passed every test.
-  void accept(double h);
+  /// The last attempt, of size h, has passed every test. It was `retried` if an earlier one failed.
+  void accept(double h, bool retried);
   /// Of the last attempt.
   int estimate_order() const;
   /// The order of the last attempt, or 0 if there has been none.

@@ -75,7 +75,9 @@ void StepControl::step(double target) {
       load_state(target);
     } else if (verdict.accepted) {
       sizes.accept(h, interval, verdict.factor, verdict.error, work_.y_new, work_.scratch[0]);
-      run_.rules.record({interval.h, h, verdict.error, propagator_.estimate_order(), failures.total() > 0});
+      const bool retried = failures.total() > 0;
+      run_.rules.record({interval.h, h, verdict.error, propagator_.estimate_order(), retried});
+      propagator_.accept(interval.h, retried || failures.decayed);
       return accept(interval, verdict);
     } else if (finds_jump(interval, verdict, failures)) {
       h = interval.h;
@@ -104,6 +106,7 @@ StepControl::Verdict StepControl::attempt(const Interval& step, Failures& failur
   bool edited = run_.settings.postprocess != nullptr;
   std::optional<double> retry_factor;  // should a clip turn out to hide a true violation
   if (run_.constraints && !run_.constraints->hold(work_.y_new)) {
+    // Before the clip, which moves y_new.
     const double factor = run_.constraints->step_factor(trajectory_.state(), work_.y_new);
     const std::optional<double> clipped = run_.constraints->clip(
         work_.y_new, trajectory_.weights(), run_.settings.adaptive() ? kLargestClip : negligible_clip(step));
@@ -383,7 +386,6 @@ double StepControl::factor_after_violation(double factor, double h, Failures& fa
 }
 
 void StepControl::accept(const Interval& step, const Verdict& verdict) {
-  propagator_.accept(step.h);
   run_.audit.note_step(step.t, trajectory_.state());
   trajectory_.extend(propagator_.stepper(), step, sizes.pinned(step), verdict.error, work_.y_new);
   monitor.begin_step(work_.scratch[0]);

@@ -91,5 +91,32 @@ TEST(Auto, FallsBackOnlyOnceIfTheLimitIsTooSmallForBoth) {
   EXPECT_LT(max_difference(solver.y(), problem.exact(solver.t)), 1e-8);
 }
 
+TEST(LimitOnSteps, LeavesRungeKuttaAMarginOnlyWhereItsStepsAreErratic) {
+  constexpr long kLimit = 10;
+  const auto steps_in_second_call = [](Solver& solver) {
+    SchurStepSetMethod(solver, "ERK54");
+    EXPECT_EQ(solver.tolerance(1e-9).evolve(1), ARK_SUCCESS);
+    const long before = solver.steps();
+    SchurStepSetMaxNumSteps(solver, kLimit);
+    EXPECT_EQ(solver.evolve(1000), ARK_TOO_MUCH_WORK);
+    return solver.steps() - before;
+  };
+  const auto pendulum = [](double /*t*/, const double* y, double* f) {
+    f[0] = y[1];
+    f[1] = -std::sin(y[0]);
+    return 0;
+  };
+  const auto kinked = [](double t, const double* /*y*/, double* f) {
+    f[0] = std::abs(std::fmod(t, 0.2) - 0.1);
+    return 0;
+  };
+  Solver smooth({{{0, 0, -0.01}}, pendulum, {0, 3}});
+  AdditiveSolver linearized(nullptr, pendulum, {0, 3});
+  Solver retried({{{0, 0, -1}}, kinked, {0}});
+  EXPECT_EQ(steps_in_second_call(smooth), kLimit);
+  EXPECT_EQ(steps_in_second_call(linearized), 4 * kLimit);
+  EXPECT_THAT(steps_in_second_call(retried), AllOf(testing::Gt(kLimit), testing::Le(4 * kLimit)));
+}
+
 }  // namespace
 }  // namespace schurstep::test
