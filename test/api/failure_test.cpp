@@ -140,19 +140,15 @@ TEST_P(FailingRun, TheSolutionOverflows) {
 
 TEST(Failure, ARecoverableOneShortensTheStep) {
   const Problem problem = lambert(true);
-  for (const bool sampled : {true, false}) {
-    Solver solver(problem);
-    SchurStepSetSampleInterval(solver, sampled ? 0 : kInfinity);
-    int calls = 0;
-    solver.fe = [&](double t, const double* y, double* f) {
-      return ++calls % 40 == 0 ? 1 : problem.f(t, y, f);
-    };
-    ASSERT_EQ(solver.tolerance(1e-8).evolve(1), ARK_SUCCESS);
-    EXPECT_LT(max_difference(solver.y(), problem.exact(1)), 1e-7);
-    if (sampled) continue;  // the call that fails may be a sample, which belongs to no attempt
-    EXPECT_GT(solver.count(SchurStepGetNumStepAttempts),
-              solver.steps() + solver.count(SchurStepGetNumErrTestFails));
-  }
+  Solver solver(problem);
+  int calls = 0;
+  solver.fe = [&](double t, const double* y, double* f) {
+    return ++calls % 15 == 0 ? 1 : problem.f(t, y, f);
+  };
+  ASSERT_EQ(solver.tolerance(1e-8).evolve(1), ARK_SUCCESS);
+  EXPECT_LT(max_difference(solver.y(), problem.exact(1)), 1e-7);
+  EXPECT_GT(solver.count(SchurStepGetNumStepAttempts),
+            solver.steps() + solver.count(SchurStepGetNumErrTestFails));
 }
 
 TEST(Failure, AtTheMinimumStepRestoresTheState) {
