@@ -9,13 +9,14 @@
 #include "core/threads.hpp"
 
 namespace schurstep {
-namespace detail {
 
 /// Stands in for Lanes at the entries that fill no register.
 struct OneEntry {
   static double load(const double* from) { return *from; }
   static void store(double* to, double value) { *to = value; }
 };
+
+namespace detail {
 
 /// Four sums side by side hide the latency of an addition.
 template <class Term>
@@ -67,7 +68,7 @@ double largest_over(Index n, const Value& value) {
     }
     double result = 0;
     for (int lane = 0; lane < lanes.kWidth; ++lane) result = std::max<double>(result, most[lane]);
-    for (; i < n; ++i) result = std::max(result, value(detail::OneEntry{}, i));
+    for (; i < n; ++i) result = std::max(result, value(OneEntry{}, i));
     return result;
   });
 }

@@ -196,6 +196,9 @@ std::optional<ForcingMonitor::Miss> ForcingMonitor::check_output(double theta, d
 }
 
 std::optional<ForcingMonitor::Miss> ForcingMonitor::check_zero_crossings(Span<Vector> scratch) {
+  if (!crossings_.any(*trajectory_)) return std::nullopt;
+  if (const auto fault = crossings_.check_runaway(run_->system, *trajectory_, y_, scratch))
+    return Miss{0, trajectory_->last_step().end / 2, *fault};
   while (const std::optional<double> theta =
              crossings_.find(*trajectory_, run_->tolerances, y_, scratch[0])) {
     // The weights there may be far tighter than the step was asked to be.

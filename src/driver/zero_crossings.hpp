@@ -15,6 +15,13 @@ class ZeroCrossings {
  public:
   /// Watches the components of `y` that are not negative.
   void restart(const Vector& y);
+  /// Whether the last step has a component that may have turned negative. The calls below need that.
+  bool any(const Trajectory& trajectory) const;
+  /// Gives an outcome if F fails for good, or if the error of the last step has carried a watched component a
+  /// little below zero, to where it goes on falling although it would not fall at zero. It overwrites `y` and
+  /// three vectors of `scratch`.
+  std::optional<Outcome> check_runaway(System& system, const Trajectory& trajectory, Vector& y,
+                                       Span<Vector> scratch);
   /// A fraction of the last step at which a watched component is about to turn negative, and the state there.
   /// `scratch` is overwritten.
   std::optional<double> find(Trajectory& trajectory, const Tolerances& tolerances, Vector& y,
@@ -27,6 +34,7 @@ class ZeroCrossings {
   /// Above this many unknowns y is a field, and one negative entry shows that others will follow.
   static constexpr Index kLargestList = 100;
 
+  bool watches(Index component) const { return component >= kLargestList || !signed_[component]; }
   void add_signed(Index component, Index size);
 
   std::bitset<kLargestList> signed_;

@@ -130,7 +130,7 @@ double sum_of_products(const double* x, const double* y, Index n) {
   };
   if (n >= kFew) return sum_over(n, term);
   double sum = 0;
-  for (Index i = 0; i < n; ++i) sum += term(detail::OneEntry{}, i);
+  for (Index i = 0; i < n; ++i) sum += term(OneEntry{}, i);
   return sum;
 }
 

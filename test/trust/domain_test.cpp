@@ -150,6 +150,32 @@ TEST_P(Zeros, ASaturatedRateDoesNotCarryAnAmountPastThem) {
   }
 }
 
+// Here the error of one step can carry y past the pole at -K, beyond which it would fall for ever.
+TEST_P(Zeros, NorDoesItIfTheSaturationIsAFewTolerances) {
+  for (int k = 0; k < 60; ++k) {
+    const double saturation = 1e-3 * std::pow(10, k / 30.0);
+    const double direction = k % 2 == 0 ? 1 : -1;
+    const Function rate =
+        total([=](double, const double* y, double* f) { f[0] = -direction * y[0] / (saturation + y[0]); });
+    for (const double tolerances : {3, 10}) {
+      Implicit solver(rate, {10}, 1e-4, saturation / tolerances);
+      ASSERT_EQ(evolve_by(solver, direction * 0.15, direction * 30), ARK_SUCCESS) << solver.error();
+      EXPECT_NEAR(solver.y()[0], 0, saturation / tolerances) << saturation << ", " << tolerances;
+    }
+  }
+}
+
+// It looks the same at first: there is no slope at zero, and y falls just below it.
+TEST_P(Zeros, AnUnstableOneIsLeftInTheDirectionOfAPush) {
+  Implicit solver(total([](double t, const double* y, double* f) { f[0] = y[0] - 3e-9 * std::exp(-4 * t); }),
+                  {0}, 1e-6, 1e-9);
+  ASSERT_EQ(SchurStepSetMaxStep(solver, 1), ARK_SUCCESS);
+  ASSERT_EQ(solver.evolve(10), ARK_SUCCESS) << solver.error();
+  // An error of one tolerance at the start would grow to 2e-5.
+  EXPECT_NEAR(solver.y()[0], -6e-10 * std::exp(10), 5e-6);
+  EXPECT_LT(solver.steps(), 200);
+}
+
 // A + B -> C, with B fed at a steady rate. A runs out at t = 4, and then has errors of either sign.
 TEST_P(Zeros, AConstraintDoesNotStopARunWhenAnAmountRunsOut) {
   for (const double rate : {1e4, 1e6, 1e8}) {
