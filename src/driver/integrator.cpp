@@ -17,10 +17,13 @@ constexpr double kGuardedStep = 0.01;
 /// When Runge-Kutta takes over from Adams, it may need this many steps to reach its own length.
 constexpr double kStepsToRegrow = 4;
 
-Error limit_reached(long limit, double tout) {
-  return {Failure::too_much_work, format("the limit of %ld steps was reached before tout = %g; call again to "
-                                         "go on, or raise it with SchurStepSetMaxNumSteps",
-                                         limit, tout)};
+Error limit_reached(long limit, long taken, double tout) {
+  const std::string count =
+      taken > limit ? format(", after %ld steps of which some count as a fraction", taken) : "";
+  return {Failure::too_much_work,
+          format("the limit of %ld steps was reached before tout = %g%s; call again to "
+                 "go on, or raise it with SchurStepSetMaxNumSteps",
+                 limit, tout, count.c_str())};
 }
 
 }  // namespace
@@ -67,6 +70,7 @@ Arrival Integrator::advance(double tout, bool one_step) {
   propagator.choice().begin_call();
   was_cut_ = false;
   const long first_index = trajectory.index();
+  const long first_step = statistics.steps;
   const auto limit = static_cast<double>(settings.max_steps);
   double work = 0;
   for (bool stepped = false;; stepped = true) {
@@ -78,7 +82,7 @@ Arrival Integrator::advance(double tout, bool one_step) {
     if (limit > 0 && std::floor(work) >= limit) {
       // Runge-Kutta could not use the solver that the program relies on.
       if (system.active_solver() || !propagator.choice().falls_back())
-        throw limit_reached(settings.max_steps, tout);
+        throw limit_reached(settings.max_steps, statistics.steps - first_step, tout);
       work = -kStepsToRegrow;
     }
     control.step(target(tout));

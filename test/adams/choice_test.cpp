@@ -88,6 +88,7 @@ TEST(Auto, FallsBackOnlyOnceIfTheLimitIsTooSmallForBoth) {
   const long before = solver.steps();
   ASSERT_EQ(solver.evolve(100), ARK_TOO_MUCH_WORK);
   EXPECT_EQ(solver.steps() - before, 3 * 8);
+  EXPECT_THAT(solver.error(), AllOf(HasSubstr("limit of 3 steps"), HasSubstr("after 24 steps")));
   EXPECT_LT(max_difference(solver.y(), problem.exact(solver.t)), 1e-8);
 }
 

@@ -129,11 +129,11 @@ std::string first_objection(const PlanRequest& request) {
   const Index n = request.matrix->size();
   for (const Matrix* matrix : {request.matrix.get(), request.mass.get()}) {
     if (matrix != nullptr && matrix->nonzeros() > (2 * kWidestBand + 1) * n) {
-      return format("the rows have too many nonzeros for a band of half-width %td", kWidestBand);
+      return format("the rows have too many nonzeros for a band of half-width %td or less", kWidestBand);
     }
   }
   if (spreads_past_band(*request.matrix))
-    return format("no order of the unknowns gives a band of half-width %td", kWidestBand);
+    return format("no order of the unknowns gives a band of half-width %td or less", kWidestBand);
   return {};
 }
 
