@@ -1,7 +1,7 @@
 // LAPACK makes several BLAS calls for every column, which on a narrow band cost far more than the arithmetic.
 // So the solves are written out, and the elimination too unless the band is wide. In OpenBLAS 0.3.21,
-// with AVX2 or AVX-512, dgbtrs takes 6 times as long up to a half-width of 8 and 1.3 to 1.9 times from 16 to
-// 100. dgbtrf takes 1.4 to 2.7 times as long up to kWidestWrittenOut.
+// with AVX2 or AVX-512 and n = 2000, dgbtrs takes 6 to 9 times as long up to a half-width of 8, twice at 16,
+// and about as long at 100. dgbtrf takes about twice as long up to 8, and as long at kWidestWrittenOut.
 #include "linalg/band_lu.hpp"
 
 #include <algorithm>

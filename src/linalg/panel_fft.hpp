@@ -1,7 +1,7 @@
 // Complex Fourier transforms of as many lines as a SIMD register has lanes.
 //
-// For n = 32 to 1000, a batch in FFTW 3.3.10 takes 1.5 to 3.5 times as long as a panel with AVX-512, and 0.7
-// to 1.8 times with AVX2. It also serves builds without FFTW.
+// For n = 32 to 1000, a batch in FFTW 3.3.10 takes 2 to 4.5 times as long as a panel with AVX-512, and 1.1 to
+// 2.7 times with AVX2. It also serves builds without FFTW.
 #pragma once
 
 #include "core/simd.hpp"

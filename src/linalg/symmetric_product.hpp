@@ -1,7 +1,7 @@
 // A product with a dense symmetric matrix that reads half of it. Matrix::multiply is the plain twin.
 //
-// dsymv of OpenBLAS 0.3.21 takes 1.0 to 1.7 times as long for n = 2000 to 4000 (1.3 to 1.45 with AVX2), the
-// sizes at which KRYLOV serves a dense A. Up to n = 1000 dsymv is the quicker, at 0.5 to 1.0.
+// With AVX2 or AVX-512, dsymv of OpenBLAS 0.3.21 takes 1.3 to 1.7 times as long for n = 2000 to 4000, the
+// sizes at which KRYLOV serves a dense A. From n = 300 to 1000 dsymv is the quicker, at 0.7 to 1.0.
 #pragma once
 
 #include "core/dense_matrix.hpp"
