@@ -11,8 +11,7 @@ namespace schurstep {
 namespace {
 
 /// What a step counts towards the limit if only a guard asked for it: one that has missed a pulse, those that
-/// follow it, or one that was held back. A program whose limit was enough without the guards keeps
-/// within it.
+/// follow it, or one that was held back. A program whose limit was enough without the guards keeps within it.
 constexpr double kGuardedStep = 0.01;
 /// When Runge-Kutta takes over from Adams, it may need this many steps to reach its own length.
 constexpr double kStepsToRegrow = 4;
@@ -20,10 +19,9 @@ constexpr double kStepsToRegrow = 4;
 Error limit_reached(long limit, long taken, double tout) {
   const std::string count =
       taken > limit ? format(", after %ld steps of which some count as a fraction", taken) : "";
-  return {Failure::too_much_work,
-          format("the limit of %ld steps was reached before tout = %g%s; call again to "
-                 "go on, or raise it with SchurStepSetMaxNumSteps",
-                 limit, tout, count.c_str())};
+  return {Failure::too_much_work, format("the limit of %ld steps was reached before tout = %g%s; "
+                                         "call again to go on, or raise it with SchurStepSetMaxNumSteps",
+                                         limit, tout, count.c_str())};
 }
 
 }  // namespace
@@ -75,8 +73,7 @@ Arrival Integrator::advance(double tout, bool one_step) {
   double work = 0;
   for (bool stepped = false;; stepped = true) {
     if (const auto end = arrival(tout, one_step)) return *end;
-    if (stepped)
-      work += was_cut_ || control.sizes.held_back() ? kGuardedStep : propagator.choice().step_weight();
+    if (stepped) work += last_step_weight();
     const bool moved = trajectory.index() != first_index && (!was_cut_ || time() != returned_);
     if (one_step && moved) return {time(), Arrival::output};
     if (limit > 0 && std::floor(work) >= limit) {
@@ -89,6 +86,11 @@ Arrival Integrator::advance(double tout, bool one_step) {
     started_ = true;
     if (after_step) after_step();
   }
+}
+
+/// What the last step counts towards the limit, once it has been checked.
+double Integrator::last_step_weight() {
+  return was_cut_ || control.sizes.held_back() ? kGuardedStep : propagator.choice().step_weight();
 }
 
 /// Checks the last step up to `until`, which takes it back if it missed something in F, and returns the first

@@ -56,6 +56,7 @@ class Integrator : public Run {
  private:
   Arrival advance(double tout, bool one_step);
   std::optional<Arrival> arrival(double tout, bool one_step);
+  double last_step_weight();
   std::optional<double> search(double until);
   double target(double tout) const;
   void move_to(double t, bool restarts);
