@@ -51,9 +51,10 @@ int main(void) {
   double error = 0;
   for (int k = 1; k <= 5 && flag >= 0; ++k) {
     flag = SchurStepEvolve(mem, 3.0 * k, y, &t, ARK_NORMAL);
+    fprintf(file, "\"t = %g\"\n", t); /* the label of the curve */
     for (int i = 0; i < N; ++i) {
       const double x = left + (i + 1) * dx;
-      fprintf(file, "%g %g %.9g\n", t, x, u[i]);
+      fprintf(file, "%g %.9g\n", x, u[i]);
       error = fmax(error, fabs(u[i] - front(x, t)));
     }
     fputs("\n\n", file); /* gnuplot starts a new curve here */
@@ -62,11 +63,13 @@ int main(void) {
   long steps = 0;
   SchurStepGetNumSteps(mem, &steps);
   SchurStepPrintPlan(mem, stdout);
-  printf("%ld steps, largest error %.1e\n", steps, error);
+  printf("%ld steps\n", steps);
+  printf("largest error %.1e\n", error);
+  if (error > 1e-3) flag = -1;
 
   SchurStepFree(&mem);
   SUNMatDestroy(A);
   N_VDestroy(y);
   SUNContext_Free(&ctx);
-  return fclose(file) == 0 && flag >= 0 && error < 1e-3 ? 0 : 1;
+  return fclose(file) == 0 && flag >= 0 ? 0 : 1;
 }

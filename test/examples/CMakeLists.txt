@@ -32,11 +32,15 @@ expect(AHamiltonianWithAMassTurnsASpin 0 "t,re1,im1,re2,im2.0,1,0,0,0.1,0\\.8775
 expect(AMassOfAnotherSizeIsNamed 1 "twice.mtx has 2 rows, but .*chain.mtx has 3" matrix_market ${chain}.mtx --mass ${data}/twice.mtx)
 expect(AnUnwritablePictureFails 1 "cannot write absent/y.png" matrix_market ${chain}.mtx --picture absent/y.png)
 
-# The tutorial's picture, from the file that its program has written.
+# The tutorial's pictures, from the files that its programs have written.
 find_program(SCHURSTEP_GNUPLOT gnuplot)
 if(SCHURSTEP_GNUPLOT)
-  schurstep_add_test(example.TheTutorialDrawsItsPicture sh -c "\"$0\" && \"$1\" \"$2\" && test -s fisher.png"
-                     $<TARGET_FILE:fisher> ${SCHURSTEP_GNUPLOT} ${PROJECT_SOURCE_DIR}/examples/tutorial/fisher.gp)
+  foreach(name fisher plate)
+    # The example's own test writes the same file, so this one has a folder of its own.
+    schurstep_add_test(example.TheTutorialDrawsItsPicture.${name}
+                       sh -c "rm -rf drawn_$3 && mkdir drawn_$3 && cd drawn_$3 && \"$0\" && \"$1\" \"$2\" && test -s $3.png"
+                       $<TARGET_FILE:${name}> ${SCHURSTEP_GNUPLOT} ${PROJECT_SOURCE_DIR}/examples/tutorial/${name}.gp ${name})
+  endforeach()
 endif()
 
 # The second tutorial's program must run on schurstep, and agree with itself on CVODE.
