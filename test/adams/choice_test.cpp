@@ -96,6 +96,7 @@ TEST(LimitOnSteps, LeavesRungeKuttaAMarginOnlyWhereItsStepsAreErratic) {
   constexpr long kLimit = 10;
   const auto steps_in_second_call = [](Solver& solver) {
     SchurStepSetMethod(solver, "ERK54");
+    SchurStepSetSampleInterval(solver, kInfinity);  // steps after a missed pulse have a rule of their own
     EXPECT_EQ(solver.tolerance(1e-9).evolve(1), ARK_SUCCESS);
     const long before = solver.steps();
     SchurStepSetMaxNumSteps(solver, kLimit);
