@@ -75,7 +75,7 @@ SCHURSTEP_EXPORT int SchurStepSetSampleInterval(SchurStepMem mem, sunrealtype in
 
 /** Limits the steps in one call of SchurStepEvolve(). Eight Adams steps count as one. So do four
  *  Runge-Kutta steps if they had a failed attempt or A is taken from an fi that may be nonlinear. A step
- * whose length is fixed, or set by SchurStepSetMaxStep(), always counts as one.
+ *  whose length is fixed, or set by SchurStepSetMaxStep(), always counts as one.
  *  @param steps  0 restores the default of 500, and a negative value lifts the limit. */
 SCHURSTEP_EXPORT int SchurStepSetMaxNumSteps(SchurStepMem mem, long int steps);
 

@@ -70,10 +70,9 @@ Arrival Integrator::advance(double tout, bool one_step) {
   const long first_index = trajectory.index();
   const long first_step = statistics.steps;
   const auto limit = static_cast<double>(settings.max_steps);
-  double work = 0;
-  for (bool stepped = false;; stepped = true) {
+  for (double work = 0;;) {
     if (const auto end = arrival(tout, one_step)) return *end;
-    if (stepped) work += last_step_weight();
+    if (statistics.steps > first_step) work += last_step_weight();
     const bool moved = trajectory.index() != first_index && (!was_cut_ || time() != returned_);
     if (one_step && moved) return {time(), Arrival::output};
     if (limit > 0 && std::floor(work) >= limit) {

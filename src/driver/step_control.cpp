@@ -75,9 +75,8 @@ void StepControl::step(double target) {
       load_state(target);
     } else if (verdict.accepted) {
       sizes.accept(h, interval, verdict.factor, verdict.error, work_.y_new, work_.scratch[0]);
-      const bool retried = failures.total() > 0;
-      run_.rules.record({interval.h, h, verdict.error, propagator_.estimate_order(), retried});
-      propagator_.accept(interval.h, retried || failures.decayed);
+      run_.rules.record({interval.h, h, verdict.error, propagator_.estimate_order(), failures.total() > 0});
+      propagator_.accept(interval.h, failures.any());
       return accept(interval, verdict);
     } else if (finds_jump(interval, verdict, failures)) {
       h = interval.h;
@@ -140,8 +139,7 @@ StepControl::Verdict StepControl::attempt(const Interval& step, Failures& failur
     edited = drift > kSmallEdit && drift <= 1;
   }
   if (!run_.settings.adaptive()) return {true, 1, 0, edited};
-  return {true, stepper.after_success(run_.controller, error, failures.total() > 0 || failures.decayed),
-          error, edited};
+  return {true, stepper.after_success(run_.controller, error, failures.any()), error, edited};
 }
 
 /// Clipping at this rate throughout the run would add up to a hundredth of the tolerance. A basis leaves such

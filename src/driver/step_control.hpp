@@ -54,6 +54,8 @@ class StepControl {
         false;  ///< an attempt was cut for its decay or its rounding, which say nothing against A or F
 
     int total() const { return error + retry + constraint + projection; }
+    /// Whether an attempt was repeated, for any cause.
+    bool any() const { return total() > 0 || decayed; }
   };
   struct Verdict {
     bool accepted;
